@@ -1,0 +1,3 @@
+subdir('compute')
+subdir('transfer')
+subdir('graphics')

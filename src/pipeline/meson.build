@@ -1,0 +1,2 @@
+subdir('texture')
+subdir('graphics')

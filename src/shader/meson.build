@@ -1,0 +1,8 @@
+subdir('ir')
+subdir('passes')
+subdir('math')
+subdir('spirv')
+subdir('resources')
+subdir('texture')
+subdir('stages')
+subdir('geometry')
