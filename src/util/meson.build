@@ -1,3 +1,5 @@
 base_sources += files(
   'arena.c',
+  'array.c',
+  'table.c',
 )
