@@ -6,13 +6,14 @@
 
 #include <vulkan/vulkan_core.h>
 
+#include "shader/texture/descriptor.h"
 #include "util/address.h"
 
-/* shader/texture defines the bytes of these. An image or texel buffer descriptor starts with its
- * bw_texture_state.image and a sampler descriptor with its bw_texture_state.sampler. A combined
- * image sampler is an image descriptor followed by a sampler descriptor. */
-#define BW_IMAGE_DESCRIPTOR_B 64
-#define BW_SAMPLER_DESCRIPTOR_B 64
+/* A combined image sampler is an image descriptor followed by a sampler descriptor. */
+#define BW_IMAGE_DESCRIPTOR_B ((uint32_t)sizeof(struct bw_image_descriptor))
+#define BW_SAMPLER_DESCRIPTOR_B ((uint32_t)sizeof(struct bw_sampler_descriptor))
+#define BW_TEXEL_BUFFER_DESCRIPTOR_B ((uint32_t)sizeof(struct bw_texel_buffer_descriptor))
+#define BW_BUFFER_DESCRIPTOR_B ((uint32_t)sizeof(struct bw_buffer_descriptor))
 #define BW_MAX_DESCRIPTOR_B (BW_IMAGE_DESCRIPTOR_B + BW_SAMPLER_DESCRIPTOR_B)
 #define BW_DESCRIPTOR_ALIGNMENT_B 16
 
@@ -79,4 +80,28 @@ bw_descriptor_type_is_dynamic(uint32_t type)
 {
     return type == VK_DESCRIPTOR_TYPE_UNIFORM_BUFFER_DYNAMIC ||
            type == VK_DESCRIPTOR_TYPE_STORAGE_BUFFER_DYNAMIC;
+}
+
+static inline bool
+bw_descriptor_type_is_buffer(uint32_t type)
+{
+    return type == VK_DESCRIPTOR_TYPE_UNIFORM_BUFFER || type == VK_DESCRIPTOR_TYPE_STORAGE_BUFFER ||
+           bw_descriptor_type_is_dynamic(type);
+}
+
+/* Whether a binding's elements can be read as image or texel buffer descriptors. */
+static inline bool
+bw_binding_holds_images(const struct bw_binding_layout *binding)
+{
+    return binding->type != VK_DESCRIPTOR_TYPE_SAMPLER &&
+           binding->stride_B >= BW_TEXEL_BUFFER_DESCRIPTOR_B;
+}
+
+static inline bool
+bw_binding_holds_samplers(const struct bw_binding_layout *binding)
+{
+    return binding->type == VK_DESCRIPTOR_TYPE_SAMPLER ||
+           binding->type == VK_DESCRIPTOR_TYPE_COMBINED_IMAGE_SAMPLER ||
+           (binding->type == VK_DESCRIPTOR_TYPE_MUTABLE_EXT &&
+            binding->stride_B >= BW_SAMPLER_DESCRIPTOR_B);
 }
