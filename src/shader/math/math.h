@@ -50,6 +50,9 @@ ir_val ir_fsign(struct ir_builder *b, ir_val x);
 ir_val ir_is_nan(struct ir_builder *b, ir_val x);
 ir_val ir_is_inf(struct ir_builder *b, ir_val x);
 
+/* A zero of the same sign in place of a denormal. */
+ir_val ir_flush_denormal(struct ir_builder *b, ir_val x);
+
 /* The bits of a float, as an integer of its width. */
 ir_val ir_float_bits(struct ir_builder *b, ir_val x);
 

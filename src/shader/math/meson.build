@@ -1,0 +1,1 @@
+base_sources += files('exponential.c', 'representation.c', 'trigonometry.c')
