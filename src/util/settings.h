@@ -3,6 +3,8 @@
 
 #include "util/cpu.h"
 
+#define BW_MAX_THREADS 256
+
 enum bw_dump {
     BW_DUMP_IR = 1 << 0,
     BW_DUMP_PASSES = 1 << 1, /* the IR after every pass, validated */
@@ -25,3 +27,6 @@ struct bw_settings {
 
 /* Read from the environment on first use. Thread-safe. */
 const struct bw_settings *bw_settings(void);
+
+/* Reads the environment anew, with one warning on stderr for each mistake in it. */
+void bw_settings_read(struct bw_settings *settings);

@@ -17,8 +17,7 @@ uint64_t bw_time_ns(void);
 /* The time `timeout_ns` from now, at most BW_FOREVER. */
 uint64_t bw_deadline_ns(uint64_t timeout_ns);
 
-/* Lets threads wait for a condition that others bring about. A zeroed one is ready for use, and it
- * works in memory that processes share.
+/* Lets threads wait for a condition that others bring about. A zeroed one is ready for use.
  *
  *   waiter:  for (seen = bw_notifier_read(n); !condition; seen = bw_notifier_read(n))
  *                bw_notifier_wait(n, seen, deadline_ns);
@@ -27,6 +26,7 @@ uint64_t bw_deadline_ns(uint64_t timeout_ns);
 struct bw_notifier {
     atomic_uint sequence;
     atomic_uint sleepers;
+    uint32_t is_shared; /* it lies in memory that processes share */
 };
 
 static inline uint32_t
@@ -39,5 +39,11 @@ bw_notifier_read(struct bw_notifier *notifier)
  * once the deadline has passed. */
 bool bw_notifier_wait(struct bw_notifier *notifier, uint32_t seen, uint64_t deadline_ns);
 
-/* Wakes every waiter. It makes no system call unless one sleeps. */
-void bw_notifier_wake(struct bw_notifier *notifier);
+/* Wakes all who spin and up to `count` who sleep. It makes no system call unless one sleeps. */
+void bw_notifier_wake_some(struct bw_notifier *notifier, uint32_t count);
+
+static inline void
+bw_notifier_wake(struct bw_notifier *notifier)
+{
+    bw_notifier_wake_some(notifier, INT32_MAX);
+}
