@@ -24,4 +24,7 @@ add_project_arguments(
 )
 
 subdir('src')
-subdir('tests')
+if not get_option('tests').disabled()
+  subdir('kit')
+  subdir('tests')
+endif
