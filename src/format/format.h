@@ -1,10 +1,9 @@
 /* The table of formats. Everything here is constant, and so thread-safe. */
 #pragma once
 
-#include <vulkan/vulkan_core.h>
-
 #include "util/macros.h"
 #include "util/maxima.h"
+#include "util/vulkan.h"
 
 enum bw_numeric {
     BW_UNORM,

@@ -1,0 +1,1 @@
+base_sources += files('convert.c', 'format.c', 'layout.c', 'table.c')
