@@ -35,6 +35,9 @@ ir_val ir_shared(struct ir_builder *b);
 /* Waits for the whole workgroup, or in tessellation control the whole patch. */
 void ir_barrier(struct ir_builder *b);
 
+/* A workgroup barrier that yields whether `condition` held in any invocation. */
+ir_val ir_barrier_vote(struct ir_builder *b, ir_val condition);
+
 /* --- Images ----------------------------------------------------------------------------------- */
 
 enum ir_image_kind {

@@ -17,10 +17,9 @@ struct ir_builder {
     bool exact; /* marks new arithmetic IR_EXACT; otherwise a multiply fuses with an add */
 
     /* Private. */
-    struct ir_instr *parent;
     struct ir_list *list;
     struct ir_value_table *values;
-    unsigned dead_depth;
+    uint32_t memory_epoch;
 };
 
 /* Starts building an empty shader. */
@@ -99,7 +98,7 @@ IR_BINARY_OPS(IR_BUILD_BINARY)
 IR_TERNARY_OPS(IR_BUILD_TERNARY)
 IR_CONVERSION_OPS(IR_BUILD_CONVERSION)
 
-/* Yields x, with the promise that it is at most `max`, unsigned. */
+/* Yields x, with the promise that it is at most `max`, unsigned, in inactive lanes too. */
 ir_val ir_assume_max(struct ir_builder *b, ir_val x, uint64_t max);
 
 /* --- Control flow ----------------------------------------------------------------------------- */
@@ -222,3 +221,6 @@ ir_val ir_shuffle(struct ir_builder *b, ir_val x, ir_val lane);
  * and FMAX ignore NaN here. `cluster` is a power of two, up to BW_LANES. */
 ir_val ir_reduce(struct ir_builder *b, enum ir_op op, ir_val x, unsigned cluster);
 ir_val ir_scan(struct ir_builder *b, enum ir_op op, ir_val x, bool inclusive);
+
+/* The imm of both is the operation, and a reduction's has the cluster size above it. */
+#define IR_CLUSTER_SHIFT 8

@@ -61,14 +61,20 @@ enum ir_flags {
     IR_MEM_VOLATILE = 1 << 5, /* other threads may write it: each access happens, whole */
     IR_MEM_SHARED = 1 << 6,   /* workgroup memory: out of range it gives any value, harmlessly */
     IR_MEM_SMALL = 1 << 7,    /* offsets stay below 2 GiB */
+    IR_MEM_FIELD = 1 << 10,   /* valid whichever branches were taken, so it may leave them */
 
     IR_SCAN_INCLUSIVE = 1 << 8,
-    IR_NO_UNROLL = 1 << 9,  /* loops */
-    IR_WORKGROUP = 1 << 10, /* a value that the stage knows to be the same in a whole workgroup */
+    IR_NO_UNROLL = 1 << 9, /* loops */
 };
 
 struct ir_list {
     struct ir_instr *first, *last;
+    struct ir_instr *owner;      /* NULL for a shader's body */
+    struct ir_list *outer;       /* the list that holds the owner */
+    struct ir_instr *first_exit; /* its first instruction that is or holds a break of the owner */
+    uint32_t depth;
+    bool is_open;   /* while it is being built */
+    bool has_ended; /* nothing more in it could run */
 };
 
 /* An instruction is also the value that it yields. One that yields several has `results`. */
@@ -82,11 +88,17 @@ struct ir_instr {
     struct ir_instr **src; /* optional sources are NULL; a loop's are its first parameters */
     struct ir_instr **results;
     struct ir_instr *next;
-    struct ir_instr *parent; /* the construct around it, or the owner of a result or parameter */
+    struct ir_list *list;    /* where it is visible; NULL for everywhere */
+    struct ir_instr *parent; /* the owner of a result or parameter */
+    uint64_t max;            /* no lane, active or not, holds more than this, unsigned */
+    uint8_t zeros;           /* nor has it fewer trailing zero bits */
     union {
         struct ir_construct *construct;
-        struct ir_instr *target; /* of a jump */
         const uint64_t *lanes;
+        struct {
+            struct ir_instr *target;     /* of a jump */
+            struct ir_instr *next_break; /* of the same target */
+        };
     };
 };
 
@@ -96,9 +108,8 @@ typedef struct ir_instr *ir_val;
 struct ir_construct {
     struct ir_list body, otherwise;
     ir_val *params; /* as many as the loop has sources */
-    uint32_t depth;
+    struct ir_instr *breaks;
     uint32_t break_count;
-    bool is_open; /* while it is being built */
 };
 
 /* A variable: `length` slots in each invocation. */
@@ -116,10 +127,11 @@ struct ir_shader {
     uint32_t var_count;
     uint32_t *var_lengths;
     uint32_t scratch_B;
+    bool has_escapes; /* some value is used outside its list */
 };
 
 #define ir_foreach(instr, list) \
-    for (struct ir_instr * (instr) = (list)->first; (instr); (instr) = (instr)->next)
+    for (struct ir_instr *instr = (list)->first; instr; instr = instr->next)
 
 static inline bool
 ir_is(const struct ir_instr *instr, enum ir_op_property property)
@@ -135,6 +147,23 @@ ir_is_const(const struct ir_instr *value)
 
 /* Calls `visit` for every instruction of a list in order, a construct before what it holds. */
 void ir_walk(const struct ir_list *list, void (*visit)(struct ir_instr *, void *), void *data);
+
+/* Likewise for one instruction and all that it holds. */
+void ir_walk_instr(struct ir_instr *instr, void (*visit)(struct ir_instr *, void *), void *data);
+
+/* Splits an integer, which may be NULL for zero, into a constant and the rest, which may be NULL.
+ */
+ir_val ir_split_offset(ir_val value, uint64_t *constant);
+
+/* Finds the value in each lane, if all are known at compile time. */
+bool ir_lane_values(const struct ir_instr *value, uint64_t bits[BW_LANES]);
+
+static inline int64_t
+ir_sign_extend(uint64_t bits, enum ir_type type)
+{
+    const unsigned unused = 64 - ir_type_bits(type);
+    return (int64_t)(bits << unused) >> unused;
+}
 
 /* Why a call into the compiler failed. */
 struct bw_error {

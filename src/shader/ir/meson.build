@@ -1,0 +1,15 @@
+base_sources += files(
+  'abstract.c',
+  'bounds.c',
+  'builder.c',
+  'context.c',
+  'control.c',
+  'copier.c',
+  'emit.c',
+  'fold.c',
+  'ir.c',
+  'live.c',
+  'print.c',
+  'simplify.c',
+  'validate.c',
+)
