@@ -1,0 +1,1 @@
+driver_sources += files('descriptor.c', 'format_properties.c', 'sampler.c', 'ycbcr_conversion.c')

@@ -12,12 +12,12 @@ union bw_image_state {
         uint64_t format : 8;   /* bw_format_id() */
         uint64_t swizzle : 12; /* three bits for each of R, G, B, A: enum bw_swizzle */
         uint64_t is_buffer : 1;
-        uint64_t is_3d : 1;
         uint64_t is_large : 1; /* offsets need 64 bits */
-        uint64_t is_tiled : 1;
-        uint64_t is_pow2 : 1; /* in every dimension */
         uint64_t has_levels : 1;
         uint64_t has_min_lod : 1;
+        uint64_t is_sparse : 1; /* laid out in tiles, whose shape the next two decide */
+        uint64_t tile_3d : 1;
+        uint64_t tile_samples_log2 : 2;
         uint64_t has_residency : 1;
     };
     uint64_t bits;
@@ -40,9 +40,11 @@ bw_swizzle_get(unsigned swizzle, unsigned component)
     return (enum bw_swizzle)(swizzle >> 3 * component & 7);
 }
 
+#define BW_MAX_LOD_BIAS 16
+#define BW_MAX_ANISOTROPY 16
+
 union bw_sampler_state {
     struct {
-        uint64_t is_valid : 1;
         uint64_t mag_linear : 1, min_linear : 1, mip_linear : 1;
         uint64_t address_modes : 9; /* three bits for each of U, V, W: VkSamplerAddressMode */
         uint64_t compare_op : 3;    /* VkCompareOp */
@@ -51,6 +53,7 @@ union bw_sampler_state {
         uint64_t anisotropic : 1;
         uint64_t non_seamless : 1;
         uint64_t has_bias : 1;
+        uint64_t has_min_lod : 1;     /* above zero */
         uint64_t base_level_only : 1; /* the range of levels of detail selects no other */
 
         uint64_t ycbcr : 1;
@@ -71,7 +74,9 @@ struct bw_level_descriptor {
 struct bw_plane_descriptor {
     bw_address address;
     uint64_t layer_pitch_B;
-    uint32_t row_pitch_B;
+    struct bw_level_descriptor level;
+    uint32_t tiled_level_count;
+    uint32_t padding;
 };
 
 /* Levels and layers count from the view's first. */
@@ -103,7 +108,8 @@ struct bw_texel_buffer_descriptor {
 
 struct bw_sampler_descriptor {
     union bw_sampler_state state;
-    float lod_bias, min_lod, max_lod, max_anisotropy;
+    float lod_bias, max_anisotropy;
+    float min_lod, max_lod; /* not below zero */
     VkClearColorValue border;
     uint32_t padding[6];
 };

@@ -7,7 +7,7 @@
 struct bw_texture_routine_key {
     struct bw_texture_state state;
     uint64_t op;      /* union ir_image_op */
-    uint64_t sources; /* a bit for each enum ir_image_src that is present */
+    uint64_t sources; /* two bits for each enum ir_image_src: its type, if it is present */
 };
 
 /* Serves instructions whose descriptors were not known when their shader was compiled. It takes
