@@ -14,7 +14,7 @@ struct bw_buffer {
     uint64_t capture_address;
 };
 
-BW_DEFINE_HANDLE(bw_buffer, VkBuffer, VK_OBJECT_TYPE_BUFFER)
+BW_DEFINE_HANDLE(bw_buffer, VkBuffer, VK_OBJECT_TYPE_BUFFER);
 
 /* Null for a null or unbound buffer. */
 static inline bw_address

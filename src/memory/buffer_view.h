@@ -11,7 +11,7 @@ struct bw_buffer_view {
     uint64_t size_B; /* whole texels, inside the buffer */
 };
 
-BW_DEFINE_HANDLE(bw_buffer_view, VkBufferView, VK_OBJECT_TYPE_BUFFER_VIEW)
+BW_DEFINE_HANDLE(bw_buffer_view, VkBufferView, VK_OBJECT_TYPE_BUFFER_VIEW);
 
 static inline bw_address
 bw_buffer_view_address(const struct bw_buffer_view *view)

@@ -16,4 +16,4 @@ struct bw_image_view {
     float min_lod;
 };
 
-BW_DEFINE_HANDLE(bw_image_view, VkImageView, VK_OBJECT_TYPE_IMAGE_VIEW)
+BW_DEFINE_HANDLE(bw_image_view, VkImageView, VK_OBJECT_TYPE_IMAGE_VIEW);

@@ -6,6 +6,9 @@
 
 #include "device/object.h"
 #include "util/address.h"
+#include "util/list.h"
+
+#define BW_MAX_RESOURCE_B (1ull << 40) /* of a buffer, an image or an allocation */
 
 struct bw_device_memory;
 struct bw_sparse_range;
@@ -15,8 +18,19 @@ struct bw_binding {
     bw_address address; /* null while unbound */
     /* Kept in strict mode only, where freeing memory unbinds its resources. */
     struct bw_resource *resource;
-    struct bw_binding *next, **link; /* in the memory's list */
+    struct bw_list link; /* in the memory's list */
     bool memory_freed;
+};
+
+/* The creation parameters that the rules on dedicated allocations compare. */
+struct bw_creation {
+    struct {
+        uint64_t size_B, usage;
+        uint32_t flags, sharing, handle_types, stencil_usage;
+        uint32_t type, format, level_count, sample_count, tiling, dedicated_nv;
+    } fixed; /* has no padding */
+    VkExtent3D extent_px;
+    uint32_t layer_count;
 };
 
 struct bw_resource {
@@ -25,11 +39,32 @@ struct bw_resource {
     struct bw_sparse_range *sparse;         /* owned; of sparse and split-instance resources */
     uint64_t id;                            /* unlike a handle, never reused */
     VkExternalMemoryHandleTypeFlags handle_types;
+    VkSharingMode sharing;
     bool is_sparse;
     bool is_protected;
     bool dedicated_nv;
-    _Atomic bool misuse_reported;
+    atomic_bool misuse_reported;
 };
+
+/* Gives a new resource its id and, if it is sparse, its address range of `size_B`. */
+VkResult bw_resource_init(struct bw_resource *resource, uint64_t size_B, bool replayable,
+                          uint64_t capture_address);
+void bw_resource_finish(struct bw_resource *resource);
+
+/* Sets an entry of the address table. `memory` is NULL for a sparse resource. */
+void bw_resource_set_address(struct bw_resource *resource, unsigned plane, bw_address address,
+                             struct bw_device_memory *memory);
+
+/* The types of memory that suit a resource, which may need 64 KiB blocks that can be remapped. */
+uint32_t bw_resource_memory_types(const struct bw_resource *resource, bool needs_blocks);
+
+struct bw_creation bw_resource_creation(const struct bw_resource *resource);
+
+/* The address in the capture data of a descriptor buffer replay, or 0. */
+uint64_t bw_captured_address(const void *chain);
+
+/* Fills in an answer to one of the memory requirements queries. */
+void bw_fill_requirements(VkMemoryRequirements requirements, VkMemoryRequirements2 *out);
 
 void bw_resource_report_unbound(const struct bw_resource *resource, unsigned plane);
 

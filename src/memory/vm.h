@@ -6,6 +6,10 @@
 #define BW_HUGE_PAGE_B (2ull << 20)
 
 uint64_t bw_vm_page_B(void);
+/* The machine's memory, or the limit of the process's cgroup if that is less. */
+uint64_t bw_vm_ram_B(void);
+/* How many separate mappings the kernel lets a process have. */
+uint64_t bw_vm_max_mappings(void);
 
 /* Zeroed private pages, or NULL. Those of a reservation cost nothing until they are written. */
 uint8_t *bw_vm_alloc(uint64_t size_B, uint64_t alignment_B);
@@ -21,6 +25,8 @@ bool bw_vm_map_zeros(uint8_t *data, uint64_t size_B);
 
 /* Asks for huge pages wherever the range covers a whole one. */
 void bw_vm_prefer_huge(uint8_t *data, uint64_t size_B);
+/* Makes the whole pages in the range the first that the kernel swaps out. */
+void bw_vm_mark_cold(uint8_t *data, uint64_t size_B);
 void bw_vm_omit_from_dumps(uint8_t *data, uint64_t size_B);
 /* How much of the range has been touched. False if part of it is not mapped. */
 bool bw_vm_resident_B(const uint8_t *data, uint64_t size_B, uint64_t *resident_B);

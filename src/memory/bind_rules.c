@@ -1,0 +1,289 @@
+/* The valid-usage rules of binding. docs/binding.md explains each verdict. */
+#include "memory/bind_rules.h"
+
+#include <stdarg.h>
+#include <stdio.h>
+
+#include "memory/state.h"
+
+enum verdict {
+    HARMLESS,        /* honoured, unless in strict mode */
+    UNSAFE_IF_SPLIT, /* harmless, unless blocks must be mapped for split-instance regions */
+    UNSAFE,
+    MALFORMED, /* unsafe, and the rules below cannot be tested */
+};
+
+/* The kinds of bind, each with VUIDs of its own. */
+enum kind {
+    BUFFER,
+    IMAGE,
+    PLANE,
+    KIND_COUNT
+};
+
+struct rule {
+    bw_rule_test *is_broken;
+    enum verdict verdict;
+    const char *vuids[KIND_COUNT]; /* NULL where the rule does not apply */
+};
+
+bool
+bw_breach(struct bw_breach *breach, const char *format, ...)
+{
+    va_list args;
+    va_start(args, format);
+    vsnprintf(breach->text, sizeof(breach->text), format, args);
+    va_end(args);
+    return true;
+}
+
+static bool
+structure_type(const struct bw_bind *bind, struct bw_breach *breach)
+{
+    const VkStructureType expected = bind->for_image ? VK_STRUCTURE_TYPE_BIND_IMAGE_MEMORY_INFO
+                                                     : VK_STRUCTURE_TYPE_BIND_BUFFER_MEMORY_INFO;
+    return bind->info->sType != expected &&
+           bw_breach(breach, "sType is %d, not %d", bind->info->sType, expected);
+}
+
+static bool
+extends_bind(const struct bw_bind *bind, VkStructureType type)
+{
+    if (type == VK_STRUCTURE_TYPE_BIND_MEMORY_STATUS_KHR)
+        return true;
+    if (!bind->for_image)
+        return type == VK_STRUCTURE_TYPE_BIND_BUFFER_MEMORY_DEVICE_GROUP_INFO;
+    return type == VK_STRUCTURE_TYPE_BIND_IMAGE_MEMORY_DEVICE_GROUP_INFO ||
+           type == VK_STRUCTURE_TYPE_BIND_IMAGE_MEMORY_SWAPCHAIN_INFO_KHR ||
+           type == VK_STRUCTURE_TYPE_BIND_IMAGE_PLANE_MEMORY_INFO;
+}
+
+static bool
+chain_types(const struct bw_bind *bind, struct bw_breach *breach)
+{
+    bw_foreach_struct(item, bind->info->pNext) {
+        if (!extends_bind(bind, item->sType))
+            return bw_breach(breach, "a struct of sType %d does not belong in the pNext chain",
+                             item->sType);
+    }
+    return false;
+}
+
+static bool
+chain_unique(const struct bw_bind *bind, struct bw_breach *breach)
+{
+    bw_foreach_struct(item, bind->info->pNext) {
+        if (bw_find_struct_type(item->pNext, item->sType))
+            return bw_breach(breach, "the pNext chain has sType %d twice", item->sType);
+    }
+    return false;
+}
+
+static bool
+resource_handle(const struct bw_bind *bind, struct bw_breach *breach)
+{
+    return !bind->resource && bw_breach(breach, "the %s handle is null or of another type",
+                                        bind->for_image ? "image" : "buffer");
+}
+
+static bool
+memory_handle(const struct bw_bind *bind, struct bw_breach *breach)
+{
+    return !bind->swapchain_info && !bind->memory &&
+           bw_breach(breach, "memory %p is no VkDeviceMemory", (void *)bind->memory_handle);
+}
+
+static bool
+swapchain_handle(const struct bw_bind *bind, struct bw_breach *breach)
+{
+    return bind->swapchain_info && !bind->swapchain &&
+           bw_breach(breach, "swapchain %p is no VkSwapchainKHR",
+                     (void *)bind->swapchain_info->swapchain);
+}
+
+static bool
+swapchain_index(const struct bw_bind *bind, struct bw_breach *breach)
+{
+    return bind->swapchain && !bind->memory &&
+           bw_breach(breach, "imageIndex is %u, but the swapchain has %u images",
+                     bind->swapchain_info->imageIndex, bind->swapchain->count);
+}
+
+static bool
+common_parent(const struct bw_bind *bind, struct bw_breach *breach)
+{
+    const struct bw_device *of_resource = bind->resource->base.device;
+    const struct bw_device *of_memory = bind->memory->base.device;
+    return (of_resource != bind->device || of_memory != bind->device) &&
+           bw_breach(breach, "the resource is device %p's and the memory %p's, in a call to %p",
+                     (const void *)of_resource, (const void *)of_memory, (void *)bind->device);
+}
+
+static bool
+not_sparse(const struct bw_bind *bind, struct bw_breach *breach)
+{
+    return bind->resource->is_sparse &&
+           bw_breach(breach, "creation flags 0x%x make the resource sparse",
+                     bind->image ? bind->image->flags : bind->buffer->flags);
+}
+
+static bool
+plane_needs_disjoint(const struct bw_bind *bind, struct bw_breach *breach)
+{
+    return !(bind->image->flags & VK_IMAGE_CREATE_DISJOINT_BIT) &&
+           bw_breach(breach,
+                     "a plane is named, but creation flags 0x%x lack VK_IMAGE_CREATE_DISJOINT_BIT",
+                     bind->image->flags);
+}
+
+static bool
+disjoint_needs_plane(const struct bw_bind *bind, struct bw_breach *breach)
+{
+    return bind->image->layout.info.disjoint &&
+           bw_breach(
+               breach,
+               "the image has %u disjoint planes, and no VkBindImagePlaneMemoryInfo names one",
+               bind->image->layout.plane_count);
+}
+
+static bool
+plane_aspect(const struct bw_bind *bind, struct bw_breach *breach)
+{
+    const struct bw_layout_info *info = &bind->image->layout.info;
+    return info->disjoint &&
+           bind->plane_info->planeAspect != bw_format_plane_aspect(info->format, bind->plane) &&
+           bw_breach(breach, "planeAspect 0x%x is not one plane of format %s",
+                     bind->plane_info->planeAspect, info->format->name);
+}
+
+static bool
+not_bound(const struct bw_bind *bind, struct bw_breach *breach)
+{
+    const struct bw_binding *binding = &bind->resource->table[bind->plane];
+    return (binding->address || binding->memory_freed) &&
+           bw_breach(breach, "resource %p has been bound before", (void *)bind->resource);
+}
+
+static bool
+same_swapchain(const struct bw_bind *bind, struct bw_breach *breach)
+{
+    VkSwapchainKHR named = bind->swapchain_info ? bind->swapchain_info->swapchain : VK_NULL_HANDLE;
+    return bind->image->swapchain && bind->image->swapchain != named &&
+           bw_breach(breach, "the image was created for swapchain %p, but the bind names %p",
+                     (void *)bind->image->swapchain, (void *)named);
+}
+
+static bool
+swapchain_without_memory(const struct bw_bind *bind, struct bw_breach *breach)
+{
+    return bind->swapchain_info && bind->memory_handle &&
+           bw_breach(breach, "memory is %p in a bind to a swapchain", (void *)bind->memory_handle);
+}
+
+#define B(id) "VUID-VkBindBufferMemoryInfo-" id
+#define I(id) "VUID-VkBindImageMemoryInfo-" id
+#define BUFFER_GROUP(id) "VUID-VkBindBufferMemoryDeviceGroupInfo-" id
+#define IMAGE_GROUP(id) "VUID-VkBindImageMemoryDeviceGroupInfo-" id
+#define SWAPCHAIN(id) "VUID-VkBindImageMemorySwapchainInfoKHR-" id
+
+#define BOTH(buffer_vuid, image_vuid) {buffer_vuid, image_vuid, image_vuid}
+#define IMAGES(vuid) {NULL, vuid, vuid}
+
+static const struct rule rules[] = {
+    {structure_type, HARMLESS, BOTH(B("sType-sType"), I("sType-sType"))},
+    {chain_types, HARMLESS, BOTH(B("pNext-pNext"), I("pNext-pNext"))},
+    {chain_unique, HARMLESS, BOTH(B("sType-unique"), I("sType-unique"))},
+    {resource_handle, MALFORMED, BOTH(B("buffer-parameter"), I("image-parameter"))},
+    {memory_handle, MALFORMED, BOTH(B("memory-parameter"), I("pNext-01632"))},
+    {swapchain_handle, MALFORMED, IMAGES(SWAPCHAIN("swapchain-parameter"))},
+    {swapchain_index, MALFORMED, IMAGES(SWAPCHAIN("imageIndex-01644"))},
+    {common_parent, MALFORMED, BOTH(B("commonparent"), I("commonparent"))},
+    {not_sparse, MALFORMED, BOTH(B("buffer-01030"), I("image-01045"))},
+    {disjoint_needs_plane, MALFORMED, {[IMAGE] = I("image-07736")}},
+    {plane_aspect, MALFORMED, {[PLANE] = "VUID-VkBindImagePlaneMemoryInfo-planeAspect-02283"}},
+    {plane_needs_disjoint, HARMLESS, {[PLANE] = I("pNext-01618")}},
+    {not_bound, HARMLESS, BOTH(B("buffer-07459"), I("image-07460"))},
+    {same_swapchain, HARMLESS, IMAGES(I("image-01630"))},
+    {swapchain_without_memory, HARMLESS, IMAGES(I("pNext-01631"))},
+
+    {bw_rule_offset, UNSAFE, BOTH(B("memoryOffset-01031"), I("memoryOffset-01046"))},
+    {bw_rule_size, UNSAFE, {B("size-01037"), I("pNext-01617"), I("pNext-01621")}},
+    {bw_rule_needs_protection, UNSAFE, BOTH(B("None-01898"), I("None-01901"))},
+    {bw_rule_forbids_protection, UNSAFE, BOTH(B("None-01899"), I("None-01902"))},
+    {bw_rule_type, UNSAFE_IF_SPLIT, {B("memory-01035"), I("pNext-01615"), I("pNext-01619")}},
+    {bw_rule_alignment,
+     UNSAFE_IF_SPLIT,
+     {B("memoryOffset-01036"), I("pNext-01616"), I("pNext-01620")}},
+    {bw_rule_dedicated, HARMLESS, BOTH(B("memory-01508"), I("memory-02628"))},
+    {bw_rule_dedicated_alias, HARMLESS, IMAGES(I("memory-02629"))},
+    {bw_rule_dedicated_nv, HARMLESS, BOTH(B("buffer-01038"), I("image-01050"))},
+    {bw_rule_export_types, HARMLESS, BOTH(B("memory-02726"), I("memory-02728"))},
+    {bw_rule_import_type, HARMLESS, BOTH(B("memory-02985"), I("memory-02989"))},
+    {bw_rule_device_address, HARMLESS, {B("bufferDeviceAddress-03339")}},
+    {bw_rule_address_replay, HARMLESS, {B("bufferDeviceAddressCaptureReplay-09200")}},
+    {bw_rule_descriptor_address, HARMLESS,
+     BOTH(B("descriptorBufferCaptureReplay-08112"), I("descriptorBufferCaptureReplay-08113"))},
+    {bw_rule_descriptor_replay, HARMLESS, BOTH(B("buffer-09201"), I("image-09202"))},
+};
+
+/* For binds with a device group struct. */
+static const struct rule group_rules[] = {
+    {bw_rule_indices_with_regions, UNSAFE, IMAGES(IMAGE_GROUP("deviceIndexCount-01633"))},
+    {bw_rule_index_count, MALFORMED,
+     BOTH(BUFFER_GROUP("deviceIndexCount-01606"), IMAGE_GROUP("deviceIndexCount-01634"))},
+    {bw_rule_index_pointer, MALFORMED,
+     BOTH(BUFFER_GROUP("pDeviceIndices-parameter"), IMAGE_GROUP("pDeviceIndices-parameter"))},
+    {bw_rule_index_range, MALFORMED,
+     BOTH(BUFFER_GROUP("pDeviceIndices-01607"), IMAGE_GROUP("pDeviceIndices-01635"))},
+    {bw_rule_region_count, MALFORMED, IMAGES(IMAGE_GROUP("splitInstanceBindRegionCount-01636"))},
+    {bw_rule_region_pointer, MALFORMED, IMAGES(IMAGE_GROUP("pSplitInstanceBindRegions-parameter"))},
+    {bw_rule_instances_exist, UNSAFE, BOTH(B("pNext-01605"), I("pNext-01626"))},
+    {bw_rule_regions_inside, UNSAFE, IMAGES(I("pNext-01628"))},
+    {bw_rule_regions_cover, UNSAFE, IMAGES(I("pNext-01629"))},
+    {bw_rule_regions_overlap, HARMLESS, IMAGES(IMAGE_GROUP("pSplitInstanceBindRegions-01637"))},
+    {bw_rule_split_flag, MALFORMED, IMAGES(I("pNext-01627"))},
+    {bw_rule_region_x, HARMLESS, IMAGES(IMAGE_GROUP("offset-01638"))},
+    {bw_rule_region_y, HARMLESS, IMAGES(IMAGE_GROUP("offset-01639"))},
+    {bw_rule_region_width, HARMLESS, IMAGES(IMAGE_GROUP("extent-01640"))},
+    {bw_rule_region_height, HARMLESS, IMAGES(IMAGE_GROUP("extent-01641"))},
+};
+
+static bool
+refuses(const struct bw_bind *bind, enum verdict verdict)
+{
+    const bool strict = bind->device->memory->tracker;
+    return strict || verdict >= (bind->region_count ? UNSAFE_IF_SPLIT : UNSAFE);
+}
+
+/* Returns false if it met a malformed bind. */
+static bool
+check_table(const struct bw_bind *bind, const struct rule *table, size_t count, bool *allowed)
+{
+    const enum kind kind = bind->plane_info ? PLANE : (bind->for_image ? IMAGE : BUFFER);
+    const void *subject = bind->resource ? (const void *)bind->resource : bind->device;
+
+    for (const struct rule *rule = table; rule < table + count; rule++) {
+        struct bw_breach breach;
+        if (!rule->vuids[kind] || !rule->is_broken(bind, &breach))
+            continue;
+
+        const bool refused = refuses(bind, rule->verdict);
+        bw_report(subject,
+                  refused ? VK_DEBUG_UTILS_MESSAGE_SEVERITY_ERROR_BIT_EXT
+                          : VK_DEBUG_UTILS_MESSAGE_SEVERITY_WARNING_BIT_EXT,
+                  rule->vuids[kind], "%s%s", breach.text, refused ? "; the bind fails" : "");
+        *allowed &= !refused;
+        if (rule->verdict == MALFORMED)
+            return false;
+    }
+    return true;
+}
+
+bool
+bw_bind_check(const struct bw_bind *bind)
+{
+    bool allowed = true;
+    if (check_table(bind, rules, BW_ARRAY_SIZE(rules), &allowed) && bind->has_group_info)
+        check_table(bind, group_rules, BW_ARRAY_SIZE(group_rules), &allowed);
+    return allowed;
+}

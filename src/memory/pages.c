@@ -1,0 +1,215 @@
+#include "memory/pages.h"
+
+#include <stdlib.h>
+
+#include "memory/vm.h"
+
+#define MAX_SLOT_B (256ull << 10)
+#define MAX_SLAB_B (1ull << 20)
+#define MAX_IDLE_SPANS 1024
+
+/* One mapping: a slab of equal slots, or one large run. Its bookkeeping lives outside its pages,
+ * where no stray write of the application's can reach it. */
+struct bw_span {
+    struct bw_span *next, *previous;
+    uint8_t *data;
+    uint64_t size_B;
+    uint64_t free_slots, all_slots; /* a bit each; none in a large run */
+    uint32_t slot_B;
+    uint32_t size_class;
+};
+
+/* Lists are rings, so the oldest span is the one before the first. */
+static void
+ring_push(struct bw_span **ring, struct bw_span *span)
+{
+    span->next = *ring ? *ring : span;
+    span->previous = *ring ? (*ring)->previous : span;
+    span->next->previous = span;
+    span->previous->next = span;
+    *ring = span;
+}
+
+static void
+ring_remove(struct bw_span **ring, struct bw_span *span)
+{
+    span->next->previous = span->previous;
+    span->previous->next = span->next;
+    if (*ring == span)
+        *ring = span->next == span ? NULL : span->next;
+}
+
+static void
+leave_idle(struct bw_page_pool *pool, struct bw_span *span)
+{
+    ring_remove(&pool->idle, span);
+    pool->idle_B -= span->size_B;
+    pool->idle_count--;
+}
+
+static void
+span_destroy(struct bw_span *span)
+{
+    bw_vm_free(span->data, span->size_B);
+    free(span);
+}
+
+static void
+shrink_idle(struct bw_page_pool *pool, uint64_t limit_B)
+{
+    while (pool->idle && (pool->idle_B > limit_B || pool->idle_count > MAX_IDLE_SPANS)) {
+        struct bw_span *oldest = pool->idle->previous;
+        leave_idle(pool, oldest);
+        span_destroy(oldest); // NOLINT(clang-analyzer-unix.Malloc): it has left the ring
+    }
+}
+
+static struct bw_span *
+span_create(uint64_t size_B)
+{
+    struct bw_span *span = malloc(sizeof(*span));
+    if (!span)
+        return NULL;
+    span->size_B = size_B;
+    span->data = bw_vm_alloc(size_B, size_B >= BW_HUGE_PAGE_B ? BW_HUGE_PAGE_B : 1);
+    if (!span->data) {
+        free(span);
+        return NULL;
+    }
+    bw_vm_prefer_huge(span->data, size_B);
+    return span;
+}
+
+static struct bw_span *
+span_get(struct bw_page_pool *pool, uint64_t usable_B)
+{
+    const uint64_t needed_B = usable_B + BW_PAGES_SLACK_B;
+    struct bw_span *span = pool->idle;
+    for (unsigned i = 0; i < pool->idle_count; i++, span = span->next) {
+        if (span->size_B >= needed_B && span->size_B - needed_B <= needed_B / 4) {
+            leave_idle(pool, span);
+            return span;
+        }
+    }
+
+    /* New pages take the place of idle ones, so that keeping those never raises the peak. */
+    const uint64_t size_B = bw_align(needed_B, bw_vm_page_B());
+    shrink_idle(pool, pool->idle_B - BW_MIN(pool->idle_B, size_B));
+    span = span_create(size_B);
+    if (span)
+        return span;
+    shrink_idle(pool, 0);
+    return span_create(size_B);
+}
+
+static void
+span_put(struct bw_page_pool *pool, struct bw_span *span)
+{
+    if (span->size_B > pool->idle_limit_B) {
+        span_destroy(span);
+        return;
+    }
+    ring_push(&pool->idle, span);
+    pool->idle_B += span->size_B;
+    pool->idle_count++;
+    shrink_idle(pool, pool->idle_limit_B);
+}
+
+/* Four classes to each power of two, so that a slot wastes at most a fifth of itself. */
+static unsigned
+size_class(uint64_t size_B, uint32_t *slot_B)
+{
+    const uint64_t last = (BW_MAX(size_B, 1) - 1) / BW_PAGES_ALIGNMENT_B;
+    const unsigned shift = last < 4 ? 0 : bw_log2(last) - 2;
+    *slot_B = (((last >> shift) + 1) << shift) * BW_PAGES_ALIGNMENT_B;
+    return 4 * shift + (last >> shift);
+}
+
+static struct bw_pages
+alloc_slot(struct bw_page_pool *pool, uint64_t size_B)
+{
+    uint32_t slot_B;
+    const unsigned index = size_class(size_B, &slot_B);
+    struct bw_span *slab = pool->open[index];
+
+    if (!slab) {
+        const uint64_t slots = BW_MIN(64, MAX_SLAB_B / slot_B);
+        slab = span_get(pool, slots * slot_B);
+        if (!slab)
+            return (struct bw_pages){0};
+        slab->slot_B = slot_B;
+        slab->size_class = index;
+        slab->free_slots = slab->all_slots = bw_bit_mask(slots);
+        ring_push(&pool->open[index], slab);
+    }
+
+    const uint64_t slot = __builtin_ctzll(slab->free_slots);
+    slab->free_slots &= slab->free_slots - 1;
+    if (!slab->free_slots)
+        ring_remove(&pool->open[index], slab);
+    return (struct bw_pages){slab->data + slot * slot_B, slab};
+}
+
+static void
+free_slot(struct bw_page_pool *pool, struct bw_span *slab, const uint8_t *data)
+{
+    struct bw_span **open = &pool->open[slab->size_class];
+    if (!slab->free_slots)
+        ring_push(open, slab);
+    slab->free_slots |= 1ull << ((uint32_t)(data - slab->data) / slab->slot_B);
+    if (slab->free_slots == slab->all_slots) {
+        ring_remove(open, slab);
+        span_put(pool, slab);
+    }
+}
+
+static struct bw_pages
+alloc_large(struct bw_page_pool *pool, uint64_t size_B)
+{
+    struct bw_span *span = span_get(pool, size_B);
+    if (!span)
+        return (struct bw_pages){0};
+    span->all_slots = 0;
+    return (struct bw_pages){span->data, span};
+}
+
+bool
+bw_pages_alloc(struct bw_page_pool *pool, uint64_t size_B, struct bw_pages *pages)
+{
+    pthread_mutex_lock(&pool->mutex);
+    *pages = size_B <= MAX_SLOT_B ? alloc_slot(pool, size_B) : alloc_large(pool, size_B);
+    pthread_mutex_unlock(&pool->mutex);
+    return pages->data != NULL;
+}
+
+void
+bw_pages_free(struct bw_page_pool *pool, struct bw_pages pages)
+{
+    pthread_mutex_lock(&pool->mutex);
+    if (pages.span->all_slots)
+        free_slot(pool, pages.span, pages.data);
+    else
+        span_put(pool, pages.span);
+    pthread_mutex_unlock(&pool->mutex);
+}
+
+void
+bw_page_pool_init(struct bw_page_pool *pool, uint64_t idle_limit_B)
+{
+    *pool = (struct bw_page_pool){.mutex = PTHREAD_MUTEX_INITIALIZER, .idle_limit_B = idle_limit_B};
+}
+
+void
+bw_page_pool_trim(struct bw_page_pool *pool)
+{
+    pthread_mutex_lock(&pool->mutex);
+    shrink_idle(pool, 0);
+    pthread_mutex_unlock(&pool->mutex);
+}
+
+void
+bw_page_pool_finish(struct bw_page_pool *pool)
+{
+    bw_page_pool_trim(pool);
+    pthread_mutex_destroy(&pool->mutex);
+}
