@@ -55,3 +55,7 @@ void *bw_cmd_copy(struct bw_cmd_buffer *cmd, const void *data, size_t size_B);
 
 /* Makes vkEndCommandBuffer return `result`, unless an earlier failure is noted. */
 void bw_cmd_fail(struct bw_cmd_buffer *cmd, VkResult result);
+
+/* For the pool. */
+void bw_cmd_buffer_reset(struct bw_cmd_buffer *cmd);
+void bw_cmd_buffer_destroy(struct bw_cmd_buffer *cmd);

@@ -25,12 +25,14 @@ struct bw_exec {
     /* Conditional rendering discards draws, dispatches and attachment clears. Its commands set
      * this; it is cleared before each primary command buffer. */
     bool discards;
-    /* The debug name of the pipeline whose code runs, or NULL. It names a shader that times out. */
+    /* The debug name of the last pipeline whose code this record ran, or NULL. Owners set it and
+     * leave it set, to name a shader that times out. */
     const char *running;
     /* `runtime`, `device_index` and `is_protected` are filled in, and sets are unbound, before each
      * primary command buffer. */
     struct bw_shader_env env[BW_BIND_POINT_COUNT];
     void *state[BW_PART_COUNT]; /* see struct bw_part_ops */
+    struct bw_queue *queue;
 };
 
 /* The union of the scopes of a pipeline barrier or an event command. */
@@ -63,6 +65,7 @@ struct bw_part_ops {
 };
 
 extern const struct bw_part_ops bw_compute_part, bw_graphics_part;
+extern const struct bw_part_ops *const bw_parts[BW_PART_COUNT];
 
 /* A command cannot be carried out. The device is lost, and no further command runs. */
 #define bw_exec_fail(exec, ...) ((void)bw_device_lose((exec)->device, __VA_ARGS__))

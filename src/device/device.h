@@ -2,6 +2,7 @@
 #pragma once
 
 #include "device/instance.h"
+#include "util/thread.h"
 
 struct bw_device {
     struct bw_object base;
@@ -16,9 +17,13 @@ struct bw_device {
 
     /* Set once, never cleared. Shader loops watch it under BINDWEED_TIMEOUT. */
     atomic_uint lost;
+    /* Woken after anything that a queue or the host may wait for, the loss of the device included.
+     */
+    struct bw_notifier progress;
+    atomic_uint pending_batches; /* on all queues */
 
     pthread_mutex_t private_data_lock;
-    uint64_t private_slots_made;
+    _Atomic uint64_t private_slots_made;
 
     struct bw_memory_state *memory;          /* src/memory */
     struct bw_programs *programs;            /* src/pipeline */

@@ -27,9 +27,3 @@ VkResult bw_instance_create(const VkInstanceCreateInfo *info,
                             const VkAllocationCallbacks *allocator,
                             const struct bw_instance_extensions *offered,
                             struct bw_instance **instance_out);
-
-/* Sets the flag of each of `names` in `enabled`, whose flags match the entries of `list`. Only
- * those set in `offered` exist, or all if that is NULL. */
-VkResult bw_enable_extensions(const void *object, const char *const *names, uint32_t name_count,
-                              const VkExtensionProperties *list, uint32_t list_count,
-                              const bool *offered, bool *enabled);

@@ -11,3 +11,15 @@ generated = custom_target('vulkan_tables',
 
 driver_headers += [generated[0], generated[1]]
 driver_sources += [generated[2], generated[3]]
+driver_sources += files(
+  'debug.c',
+  'device.c',
+  'extensions.c',
+  'features.c',
+  'instance.c',
+  'object.c',
+  'physical_device.c',
+  'private_data.c',
+  'properties.c',
+  'struct_map.c',
+)

@@ -4,7 +4,7 @@
 #include <stdatomic.h>
 
 #include "device/entrypoints.h"
-#include "util/macros.h"
+#include "util/array.h"
 
 struct bw_instance;
 struct bw_device;
@@ -16,7 +16,7 @@ struct bw_object {
     struct bw_instance *instance;
     struct bw_device *device; /* NULL above the device level */
     char *name;               /* from VK_EXT_debug_utils, or NULL */
-    struct bw_private_value *private_values;
+    struct bw_array private_values;
 };
 
 /* Defines name_from_handle() and name_to_handle(); null maps to null. Handles are pointers. */
@@ -29,8 +29,7 @@ struct bw_object {
     static inline Handle name##_to_handle(const struct name *object)    \
     {                                                                   \
         return (Handle)object;                                          \
-    }                                                                   \
-    struct name
+    }
 
 #define BW_FROM_HANDLE(name, variable, handle) struct name *variable = name##_from_handle(handle)
 

@@ -30,5 +30,5 @@ void bw_physical_device_init(struct bw_instance *instance, struct bw_physical_de
                              uint32_t index);
 
 /* The tables behind bw_physical_device_init(). */
-void bw_get_features(uint32_t group_size, struct bw_features *features);
+void bw_get_features(struct bw_features *features);
 void bw_get_properties(uint32_t index, struct bw_properties *properties);
