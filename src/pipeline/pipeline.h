@@ -10,12 +10,13 @@
 struct bw_pipeline {
     struct bw_object base;
     const struct bw_pipeline_kind *kind;
-    uint64_t flags; /* VkPipelineCreateFlags2KHR, from whichever form the application used */
+    uint64_t flags;  /* VkPipelineCreateFlags2KHR, from whichever form the application used */
+    uint32_t push_B; /* where the last push constant range of its layout ends */
     uint32_t program_count;
     struct bw_program *programs[BW_MAX_PIPELINE_PROGRAMS]; /* released with the pipeline */
 };
 
-BW_DEFINE_HANDLE(bw_pipeline, VkPipeline, VK_OBJECT_TYPE_PIPELINE)
+BW_DEFINE_HANDLE(bw_pipeline, VkPipeline, VK_OBJECT_TYPE_PIPELINE);
 
 /* One pipeline while it is being created. */
 struct bw_pipeline_request;

@@ -22,11 +22,42 @@ wide_offset(struct ir_builder *b, const struct ir_instr *instr)
     return offset ? ir_u2u(b, IR_I64, offset) : ir_i64(b, 0);
 }
 
+/* Takes a buffer's base or an image's descriptor. */
 static uint64_t
-place_of(ir_val base)
+place_of(ir_val value)
 {
-    return base->op == IR_RESULT && base->parent->op == IR_BUFFER ? base->parent->imm
-                                                                  : BW_UNKNOWN_PLACE;
+    ir_val source = value->op == IR_RESULT ? value->parent : value;
+    return source->op == IR_BUFFER || source->op == IR_DESCRIPTOR ? source->imm : BW_UNKNOWN_PLACE;
+}
+
+/* Freed memory stays mapped for a while in strict mode, so the access may go ahead. In a loop, only
+ * a new address is asked about. */
+static void
+check_freed(struct ir_builder *b, ir_val address, union bw_access access, uint64_t place)
+{
+    ir_var checked = ir_array(b, 1);
+    checked.type = IR_I64;
+
+    ir_val loop = ir_push_loop(b);
+    ir_break_if(b, ir_ieq(b, address, ir_get(b, checked)), loop);
+    const ir_val args[] = {ir_arg(b, BW_ARG_ENV), ir_i64(b, access.bits), ir_i64(b, place),
+                           address};
+    ir_call(b, ir_runtime_field(b, check_freed), args, BW_ARRAY_SIZE(args));
+    ir_set(b, checked, ir_first(b, address));
+    ir_pop(b);
+}
+
+static void
+check_image(struct ir_builder *b, const struct ir_instr *instr, const struct bw_shader *shader)
+{
+    union bw_access access = {.bits = 0};
+    access.shader_id = shader->hash.low;
+    access.writes = instr->op == IR_IMAGE_WRITE;
+
+    ir_val descriptor = instr->src[IR_IMAGE_SRC_IMAGE];
+    check_freed(b,
+                ir_load_field(b, IR_I64, descriptor, offsetof(struct bw_image_descriptor, address)),
+                access, place_of(descriptor));
 }
 
 static void
@@ -94,12 +125,16 @@ copy_if(struct ir_builder *b, ir_val condition, const struct ir_instr *instr, ir
 static bool
 check_access(struct ir_builder *b, const struct ir_instr *instr, ir_val *results, void *data)
 {
+    if (instr->op == IR_IMAGE || instr->op == IR_IMAGE_WRITE)
+        check_image(b, instr, data);
+
     const bool is_access = instr->op == IR_LOAD || instr->op == IR_STORE || instr->op == IR_ATOMIC;
     if (!is_access || !(instr->flags & IR_MEM_DEVICE))
         return false;
 
     const union bw_access access = describe_access(instr, data);
     if (instr->src[IR_SRC_LIMIT]) {
+        check_freed(b, instr->src[IR_SRC_BASE], access, place_of(instr->src[IR_SRC_BASE]));
         check_range(b, instr, access);
         return false;
     }

@@ -42,6 +42,8 @@ struct bw_shader_runtime {
                              uint64_t offset_B, uint64_t range_B);
     uint64_t (*report_address)(const struct bw_shader_env *env, uint64_t access,
                                bw_address address);
+    uint64_t (*check_freed)(const struct bw_shader_env *env, uint64_t access, uint64_t place,
+                            bw_address address);
     uint64_t (*is_in_buffer)(const struct bw_shader_env *env, bw_address address, uint64_t size_B);
 };
 

@@ -1,0 +1,1 @@
+base_sources += files('blob.c', 'bundle.c', 'disk.c', 'store.c')
