@@ -1,0 +1,11 @@
+driver_sources += files(
+  'blit.c',
+  'blit_rows.c',
+  'box.c',
+  'buffer.c',
+  'bytes.c',
+  'clear.c',
+  'copy.c',
+  'resolve.c',
+)
+simd_sources += files('filter.c')
