@@ -59,6 +59,9 @@ ir_val ir_float_bits(struct ir_builder *b, ir_val x);
 /* x, negated where the sign bit of `sign` is set. */
 ir_val ir_flip_sign(struct ir_builder *b, ir_val x, ir_val sign);
 
+/* Splits x into a fraction and a whole number, both with its sign. */
+ir_val ir_modf(struct ir_builder *b, ir_val x, ir_val *whole_out);
+
 /* `exponent` is an I32. */
 ir_val ir_ldexp(struct ir_builder *b, ir_val x, ir_val exponent);
 ir_val ir_frexp(struct ir_builder *b, ir_val x, ir_val *exponent_out);

@@ -64,6 +64,15 @@ ir_fract(struct ir_builder *b, ir_val x)
 }
 
 ir_val
+ir_modf(struct ir_builder *b, ir_val x, ir_val *whole_out)
+{
+    *whole_out = ir_ftrunc(b, x);
+
+    /* Infinity has no fraction: the maximum turns the difference, NaN, into zero. */
+    return ir_flip_sign(b, ir_fmax_f(b, ir_fract(b, ir_fabs(b, x)), 0), x);
+}
+
+ir_val
 ir_fsign(struct ir_builder *b, ir_val x)
 {
     ir_val unit = ir_flip_sign(b, ir_float(b, x->type, 1), x);
