@@ -1,0 +1,10 @@
+driver_sources += files(
+  'batch.c',
+  'geometry.c',
+  'patches.c',
+  'strips.c',
+  'tessellator.c',
+  'unit.c',
+  'vertices.c',
+  'xfb.c',
+)

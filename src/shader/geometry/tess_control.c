@@ -1,0 +1,121 @@
+/* Tessellation control. Each lane is one output vertex. Small patches share a subgroup, and then a
+ * barrier has nothing to wait for; large ones take two subgroups. */
+#include "shader/geometry/io.h"
+
+#define arg(b, type, member) bw_stage_arg(b, type, bw_tess_control_args, member)
+
+struct control {
+    const struct bw_geometry_key *key;
+    ir_val patch, invocation;
+};
+
+static ir_val
+system_value(struct ir_builder *b, const struct control *control, const struct ir_instr *instr)
+{
+    switch (ir_sysval_builtin(instr)) {
+    case SpvBuiltInInvocationId:
+        return control->invocation;
+    case SpvBuiltInPatchVertices:
+        return bw_input_arg(b, IR_I32, vertices_each);
+    case SpvBuiltInPrimitiveId:
+        return bw_load_element(b, IR_I32, bw_input_arg(b, IR_I64, ids), control->patch);
+    case SpvBuiltInViewIndex:
+        return bw_input_arg(b, IR_I32, view_index);
+    default:
+        bw_fail_sysval(b, instr, "tessellation control");
+    }
+}
+
+/* Reads or writes an output. Returns what was read. */
+static ir_val
+access_output(struct ir_builder *b, const struct control *control, const struct ir_instr *instr)
+{
+    const struct bw_geometry_key *key = control->key;
+    ir_val offset =
+        bw_patch_offset(b, instr, &key->output, arg(b, IR_I64, output_slots), key->patch_vertices);
+    if (!offset)
+        return instr->op == IR_OUTPUT ? NULL : ir_const(b, instr->type, 0);
+
+    ir_val patch_B =
+        ir_imul_i(b, control->patch, bw_patch_size_B(&key->output, key->patch_vertices));
+    const struct ir_address address = {arg(b, IR_I64, patches), ir_iadd(b, patch_B, offset), NULL,
+                                       IR_MEM_SAFE | IR_MEM_SMALL};
+    if (instr->op == IR_READ_OUTPUT)
+        return ir_load(b, instr->type, address);
+    ir_store(b, address, instr->src[IR_SRC_VALUE]);
+    return NULL;
+}
+
+static bool
+lower(struct ir_builder *b, const struct ir_instr *instr, ir_val *results, void *data)
+{
+    const struct control *control = data;
+    switch (instr->op) {
+    case IR_SYSVAL:
+        results[0] = system_value(b, control, instr);
+        return true;
+    case IR_INPUT:
+        results[0] = bw_primitive_input_load(b, instr, &control->key->input, control->patch,
+                                             bw_input_arg(b, IR_I32, vertices_each));
+        return true;
+    case IR_OUTPUT:
+    case IR_READ_OUTPUT:
+        results[0] = access_output(b, control, instr);
+        return true;
+    case IR_BARRIER:
+        ir_fence(b);
+        return true;
+    default:
+        return false;
+    }
+}
+
+static void
+build_small(struct ir_builder *b, const struct ir_shader *body, struct control *control)
+{
+    const uint32_t size = control->key->patch_vertices, patches_each = BW_LANES / size;
+    uint64_t patches[BW_LANES], invocations[BW_LANES];
+    for (uint32_t lane = 0; lane < BW_LANES; lane++) {
+        patches[lane] = lane / size;
+        invocations[lane] = lane % size;
+    }
+    ir_val count = arg(b, IR_I32, patch_count);
+    const struct ir_for groups = ir_push_for(b, ir_i32(b, 0), count, ir_i32(b, patches_each));
+    ir_val patch = ir_iadd(b, groups.index, ir_lanes(b, IR_I32, patches));
+    control->patch = ir_umin(b, patch, ir_isub_i(b, count, 1));
+    control->invocation = ir_lanes(b, IR_I32, invocations);
+
+    ir_push_if(b, ir_ult(b, patch, ir_umin(b, count, ir_iadd_i(b, groups.index, patches_each))));
+    ir_inline(b, body, lower, control);
+    ir_pop(b);
+    ir_pop_for(b, &groups);
+}
+
+static void
+build_large(struct ir_builder *b, const struct ir_shader *body, struct control *control)
+{
+    const struct ir_for patches =
+        ir_push_for(b, ir_i32(b, 0), arg(b, IR_I32, patch_count), ir_i32(b, 1));
+    ir_val size = ir_i32(b, control->key->patch_vertices);
+    const struct ir_for groups = ir_push_for(b, ir_i32(b, 0), size, ir_i32(b, BW_LANES));
+    control->patch = patches.index;
+    control->invocation = ir_iadd(b, groups.index, ir_lane(b));
+    ir_push_if(b, ir_ult(b, control->invocation, size));
+    ir_inline(b, body, lower, control);
+    ir_pop(b);
+    ir_pop_for(b, &groups);
+    ir_pop_for(b, &patches);
+}
+
+static void
+build(struct ir_builder *b, const struct ir_shader *body, const struct bw_shader_info *info,
+      const void *key)
+{
+    struct control control = {.key = key};
+    if (control.key->patch_vertices <= BW_LANES)
+        build_small(b, body, &control);
+    else
+        build_large(b, body, &control);
+}
+
+const struct bw_stage bw_tess_control_stage = {.name = "tess_control", .build = build};
