@@ -1,0 +1,6 @@
+base_sources += files(
+  'blend.c',
+  'fragment.c',
+  'interpolate.c',
+  'vertex.c',
+)

@@ -1,0 +1,218 @@
+#include "shader/stages/interpolate.h"
+
+#include "shader/stages/samples.h"
+
+#define READ_ONLY (IR_MEM_CONSTANT | IR_MEM_SAFE | IR_MEM_SMALL)
+#define PLANE(member) offsetof(struct bw_interpolants, member)
+#define INVERSE_W_WORD 3 /* of a vertex in the bins */
+
+static ir_val
+load_interpolant(struct ir_builder *b, const struct bw_fragment_batch *batch, enum ir_type type,
+                 uint32_t offset_B)
+{
+    return ir_load(b, type,
+                   (struct ir_address){.base = bw_fragment_arg(b, batch, IR_I64, primitives),
+                                       .offset = ir_iadd_i(b, batch->primitive_B, offset_B),
+                                       .flags = READ_ONLY});
+}
+
+static ir_val
+load_link(struct ir_builder *b, const struct bw_fragment_batch *batch, uint32_t plane_B)
+{
+    return load_interpolant(b, batch, IR_I32, plane_B + offsetof(struct bw_plane, link_B));
+}
+
+static ir_val
+load_linked(struct ir_builder *b, const struct bw_fragment_batch *batch, enum ir_type type,
+            ir_val link_B, uint32_t word)
+{
+    return ir_load(b, type,
+                   (struct ir_address){.base = bw_fragment_arg(b, batch, IR_I64, bin_memory),
+                                       .offset = ir_iadd_i(b, link_B, 4ull * word),
+                                       .flags = READ_ONLY});
+}
+
+static ir_val
+evaluate(struct ir_builder *b, const struct bw_fragment_batch *batch, uint32_t plane_B,
+         struct bw_spot spot)
+{
+    ir_val at_origin = load_interpolant(b, batch, IR_F32, plane_B);
+    ir_val per_x = load_interpolant(b, batch, IR_F32, plane_B + offsetof(struct bw_plane, per_x));
+    ir_val per_y = load_interpolant(b, batch, IR_F32, plane_B + offsetof(struct bw_plane, per_y));
+    if (plane_B != PLANE(depth))
+        return ir_ffma(b, per_y, spot.y, ir_ffma(b, per_x, spot.x, at_origin));
+
+    /* Rounded as the depth test rounds it, so that FragCoord.z is the depth that gets stored. */
+    const bool was_exact = b->exact;
+    b->exact = true;
+    ir_val depth = ir_fadd(b, at_origin, ir_fmul(b, per_x, spot.x));
+    depth = ir_fadd(b, depth, ir_fmul(b, per_y, spot.y));
+    b->exact = was_exact;
+    return depth;
+}
+
+/* One coordinate of a sample, from its pixel's corner. */
+static ir_val
+sample_position(struct ir_builder *b, const struct bw_fragment_batch *batch, ir_val sample,
+                unsigned axis)
+{
+    const unsigned samples = batch->key->samples;
+    const struct bw_sample_pattern pattern = bw_sample_pattern(samples);
+    ir_val shift = ir_shl_i(b, ir_and_i(b, sample, samples - 1), 2);
+    ir_val nibble = ir_and_i(b, ir_ushr(b, ir_i32(b, axis ? pattern.y : pattern.x), shift), 15);
+    return ir_fmul_f(b, ir_s2f(b, IR_F32, nibble), 1.0 / 16);
+}
+
+static struct bw_spot
+sample_spot(struct ir_builder *b, const struct bw_fragment_batch *batch, ir_val sample)
+{
+    if (!sample || batch->key->samples == 1)
+        return batch->centre;
+    ir_val x = ir_fadd(b, batch->centre.x, ir_fsub_f(b, sample_position(b, batch, sample, 0), 0.5));
+    ir_val y = ir_fadd(b, batch->centre.y, ir_fsub_f(b, sample_position(b, batch, sample, 1), 0.5));
+    return (struct bw_spot){x, y};
+}
+
+/* The centre of a pixel that is wholly covered, or not at all; else its first covered sample. */
+static struct bw_spot
+centroid_spot(struct ir_builder *b, const struct bw_fragment_batch *batch)
+{
+    const unsigned samples = batch->key->samples;
+    if (samples == 1 || batch->sample)
+        return sample_spot(b, batch, batch->sample);
+    const struct bw_spot first = sample_spot(b, batch, ir_ushr_i(b, ir_ctz(b, batch->covered), 2));
+    ir_val some = ir_ine_i(b, batch->covered, 0);
+    ir_val partial =
+        ir_and(b, some, ir_ine_i(b, batch->covered, BW_PIXEL_BITS & bw_bit_mask(4 * samples)));
+    ir_val x = ir_select(b, partial, first.x, batch->centre.x);
+    return (struct bw_spot){x, ir_select(b, partial, first.y, batch->centre.y)};
+}
+
+static struct bw_spot
+input_spot(struct ir_builder *b, const struct bw_fragment_batch *batch,
+           const struct ir_instr *instr, unsigned interpolation)
+{
+    if (instr->op == IR_INPUT) {
+        return interpolation & BW_INTERP_CENTROID ? centroid_spot(b, batch)
+                                                  : sample_spot(b, batch, batch->sample);
+    }
+    if (instr->imm == IR_AT_CENTROID)
+        return centroid_spot(b, batch);
+    if (instr->imm == IR_AT_SAMPLE)
+        return sample_spot(b, batch, instr->src[1]);
+    ir_val x = ir_fadd(b, batch->centre.x, instr->src[1]);
+    return (struct bw_spot){x, ir_fadd(b, batch->centre.y, instr->src[2])};
+}
+
+/* Differences from vertex 0 keep a value that is the same at every vertex exact. */
+static ir_val
+interpolate(struct ir_builder *b, const struct bw_fragment_batch *batch, uint32_t word,
+            struct bw_spot spot, bool perspective)
+{
+    ir_val first = load_linked(b, batch, IR_F32, load_link(b, batch, PLANE(inverse_w)), word);
+    ir_val value = first;
+    for (unsigned i = 0; i < 2; i++) {
+        const uint32_t plane_B = PLANE(weights) + i * sizeof(struct bw_plane);
+        ir_val vertex_B = load_link(b, batch, plane_B);
+        ir_val inverse_w = perspective ? evaluate(b, batch, PLANE(inverse_w), spot)
+                                       : load_linked(b, batch, IR_F32, vertex_B, INVERSE_W_WORD);
+        ir_val w = ir_fdiv(b, ir_f32(b, 1), inverse_w);
+        ir_val weight = ir_fmul(b, evaluate(b, batch, plane_B, spot), w);
+        ir_val difference = ir_fsub(b, load_linked(b, batch, IR_F32, vertex_B, word), first);
+        value = ir_ffma(b, weight, difference, value);
+    }
+    return value;
+}
+
+static ir_val
+primitive_id(struct ir_builder *b, const struct bw_fragment_batch *batch)
+{
+    ir_val link_B = ir_and_i(b, load_link(b, batch, PLANE(depth)), ~BW_BACK_FACING);
+    return load_linked(b, batch, IR_I32, link_B, 0);
+}
+
+static ir_val
+slot_input(struct ir_builder *b, const struct bw_fragment_batch *batch,
+           const struct ir_instr *instr)
+{
+    const struct bw_vertex_layout *layout = &batch->key->layout;
+    const uint32_t slot = instr->src[IR_SRC_SLOT]->imm;
+    if (!bw_vertex_layout_has(layout, slot))
+        return slot == BW_SLOT_PRIMITIVE_ID ? primitive_id(b, batch) : ir_const(b, instr->type, 0);
+
+    const uint32_t word = bw_vertex_layout_word(layout, slot);
+    const unsigned interpolation = batch->info->fragment.interpolation[slot];
+    if (interpolation & BW_INTERP_FLAT || instr->type != IR_F32)
+        return load_linked(b, batch, instr->type, load_link(b, batch, PLANE(inverse_w)), word);
+    return interpolate(b, batch, word, input_spot(b, batch, instr, interpolation),
+                       !(interpolation & BW_INTERP_NO_PERSPECTIVE));
+}
+
+static ir_val
+frag_coord(struct ir_builder *b, const struct bw_fragment_batch *batch, unsigned component)
+{
+    const struct bw_spot spot = sample_spot(b, batch, batch->sample);
+    if (component >= 2)
+        return evaluate(b, batch, component == 2 ? PLANE(depth) : PLANE(inverse_w), spot);
+    ir_val origin = component ? bw_fragment_arg(b, batch, IR_F32, origin_px[1])
+                              : bw_fragment_arg(b, batch, IR_F32, origin_px[0]);
+    return ir_fadd(b, component ? spot.y : spot.x, ir_fadd_f(b, origin, 0.5));
+}
+
+/* Moves bit 4 * sample to bit `sample`. */
+static ir_val
+sample_mask(struct ir_builder *b, const struct bw_fragment_batch *batch)
+{
+    ir_val mask = ir_i32(b, 0);
+    for (uint64_t sample = 0; sample < batch->key->samples; sample++)
+        mask = ir_or(b, mask, ir_and_i(b, ir_ushr_i(b, batch->covered, 3 * sample), 1u << sample));
+    return mask;
+}
+
+static ir_val
+system_value(struct ir_builder *b, const struct bw_fragment_batch *batch,
+             const struct ir_instr *instr)
+{
+    const unsigned component = ir_sysval_component(instr);
+    ir_val sample = batch->sample ? batch->sample : ir_i32(b, 0);
+    switch (ir_sysval_builtin(instr)) {
+    case SpvBuiltInFragCoord:
+        return frag_coord(b, batch, component);
+    case SpvBuiltInPointCoord:
+        return evaluate(b, batch, component ? PLANE(weights[1]) : PLANE(weights[0]),
+                        sample_spot(b, batch, batch->sample));
+    case SpvBuiltInFrontFacing: {
+        ir_val front =
+            ir_ieq_i(b, ir_and_i(b, load_link(b, batch, PLANE(depth)), BW_BACK_FACING), 0);
+        return instr->type == IR_BOOL ? front : ir_u2u(b, instr->type, front);
+    }
+    case SpvBuiltInSampleId:
+        return sample;
+    case SpvBuiltInSamplePosition:
+        return sample_position(b, batch, sample, component);
+    case SpvBuiltInSampleMask:
+        return component ? ir_i32(b, 0) : sample_mask(b, batch);
+    case SpvBuiltInViewIndex:
+        return bw_fragment_arg(b, batch, IR_I32, view_index);
+    default:
+        ir_fail(b->context, IR_BAD_SHADER, "built-in %u is no input of a fragment shader",
+                (unsigned)ir_sysval_builtin(instr));
+    }
+}
+
+ir_val
+bw_fragment_input(struct ir_builder *b, const struct bw_fragment_batch *batch,
+                  const struct ir_instr *instr)
+{
+    return instr->op == IR_SYSVAL ? system_value(b, batch, instr) : slot_input(b, batch, instr);
+}
+
+/* The overlap of the line's width with a pixel-wide band around the pixel's centre. */
+ir_val
+bw_line_coverage(struct ir_builder *b, const struct bw_fragment_batch *batch)
+{
+    ir_val distance = ir_fabs(b, evaluate(b, batch, PLANE(weights[1]), batch->centre));
+    ir_val half_width = ir_fmul_f(b, bw_fragment_arg(b, batch, IR_F32, line_width), 0.5);
+    ir_val overlap = ir_fsub(b, ir_fadd_f(b, half_width, 0.5), distance);
+    return ir_fmin_f(b, ir_fmax_f(b, overlap, 0), 1);
+}
