@@ -25,7 +25,7 @@ struct bw_device {
     pthread_mutex_t private_data_lock;
     _Atomic uint64_t private_slots_made;
 
-    struct bw_memory_state *memory;          /* src/memory */
+    struct bw_device_memory_state *memory;   /* src/memory */
     struct bw_programs *programs;            /* src/pipeline */
     const struct bw_shader_runtime *runtime; /* src/pipeline */
     struct bw_device_queues *queues;         /* src/cmd */
