@@ -35,3 +35,6 @@ uint32_t bw_assemble(struct bw_assembler *assembler, uint32_t max, uint32_t *ver
 
 /* The draw's vertices, restart indices aside. */
 uint32_t bw_assembler_vertex_total(const struct bw_assembler *assembler);
+
+/* The vertices of each primitive, adjacent ones aside; 0 for patches. */
+unsigned bw_topology_vertices(VkPrimitiveTopology topology);

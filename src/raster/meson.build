@@ -1,1 +1,30 @@
+driver_sources += files(
+  'assembly.c',
+  'bins.c',
+  'clip.c',
+  'draw.c',
+  'draw_state.c',
+  'front.c',
+  'keys.c',
+  'polygons.c',
+  'raster.c',
+  'shapes.c',
+  'submit.c',
+  'surface.c',
+  'tile.c',
+  'vector.c',
+  'vertex_shader.c',
+)
+
+simd_sources += files(
+  'depth_stencil.c',
+  'indices.c',
+  'resolve.c',
+  'scan.c',
+  'setup.c',
+  'shade.c',
+  'surface_copy.c',
+  'triangles.c',
+)
+
 subdir('geometry')

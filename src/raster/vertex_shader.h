@@ -28,3 +28,15 @@ void bw_vertex_key_init(struct bw_vertex_key *key, const struct bw_vertex_input 
 /* Fills the sources up to the highest location that `key` has, and returns their count. */
 uint32_t bw_vertex_sources_init(struct bw_vertex_source *sources, const struct bw_vertex_key *key,
                                 const struct bw_draw *draw);
+
+/* With instance 0 and view 0. */
+struct bw_vertex_args bw_vertex_args_of(const struct bw_draw *draw,
+                                        const struct bw_vertex_source *sources);
+
+/* Repeats the last word up to a multiple of BW_LANES. */
+static inline void
+bw_pad_lanes(uint32_t *words, uint32_t count)
+{
+    for (uint32_t i = count; i % BW_LANES; i++)
+        words[i] = words[count - 1];
+}

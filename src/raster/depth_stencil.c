@@ -1,0 +1,304 @@
+/* The depth bounds, stencil and depth tests, a quad at a time. */
+#include "raster/tile.h"
+#include "raster/vector.h"
+#include "shader/stages/samples.h"
+
+/* What the tests of one segment need, in a form that stays in registers. */
+struct tester {
+    const struct bw_tests *tests;
+    const uint8_t *primitives;
+    uint8_t *depths, *stencils;
+    f32x4 min_depth, max_depth;
+    float depth_scale;
+    struct bw_comparison comparison;
+    uint32_t writes_depth; /* all ones or none */
+    unsigned samples;
+    float sample_x[BW_MAX_SAMPLES][4],
+        sample_y[BW_MAX_SAMPLES][4]; /* from the quad's first centre */
+};
+
+static void
+init_tester(struct tester *tester, const struct bw_tile *tile, const struct bw_segment *segment,
+            const struct bw_tests *tests)
+{
+    const struct bw_draw_state *state = segment->draw->state;
+    const struct bw_sample_pattern pattern = bw_sample_pattern(state->samples);
+    tester->tests = tests;
+    tester->primitives = (const uint8_t *)tile->primitives;
+    tester->depths = bw_tile_surface(tile, BW_SURFACE_DEPTH);
+    tester->stencils = bw_tile_surface(tile, BW_SURFACE_STENCIL);
+    tester->min_depth = fsplat4(segment->viewport->min_depth);
+    tester->max_depth = fsplat4(segment->viewport->max_depth);
+    tester->depth_scale = state->depth_scale;
+    tester->comparison = tests->depth_comparison;
+    tester->writes_depth = tests->writes_depth ? UINT32_MAX : 0;
+    tester->samples = state->samples;
+    for (unsigned sample = 0; sample < state->samples; sample++) {
+        const float x = (float)bw_sample_offset(pattern.x, sample) / 16;
+        const float y = (float)bw_sample_offset(pattern.y, sample) / 16;
+        store4(tester->sample_x[sample], (u32x4)((f32x4){0, 1, 0, 1} + x));
+        store4(tester->sample_y[sample], (u32x4)((f32x4){0, 0, 1, 1} + y));
+    }
+}
+
+BW_TEMPLATE const struct bw_plane *
+depth_plane(const struct tester *tester, uint32_t primitive_B)
+{
+    return &((const struct bw_interpolants *)(tester->primitives + primitive_B))->depth;
+}
+
+BW_TEMPLATE f32x4
+quad_x(uint32_t place_B)
+{
+    return __builtin_convertvector((i32x4)splat4(place_B) >> 3 & (BW_TILE_PX - 2), f32x4);
+}
+
+BW_TEMPLATE f32x4
+quad_y(uint32_t place_B)
+{
+    return __builtin_convertvector((i32x4)splat4(place_B) >> (BW_TILE_SHIFT + 2) & (BW_TILE_PX - 2),
+                                   f32x4);
+}
+
+/* Every path rounds in these steps, the fragment code's too, so that equal depths stay equal. */
+BW_TEMPLATE f32x4
+depth_at(const struct tester *tester, const struct bw_plane *plane, uint32_t place_B,
+         unsigned sample)
+{
+    const f32x4 x = quad_x(place_B) + (f32x4)load4(tester->sample_x[sample]);
+    const f32x4 y = quad_y(place_B) + (f32x4)load4(tester->sample_y[sample]);
+    return plane->at_origin + plane->per_x * x + plane->per_y * y;
+}
+
+BW_TEMPLATE u32x4
+encode(const struct tester *tester, f32x4 depth, bool is_float)
+{
+    depth = fclamp4(depth, tester->min_depth, tester->max_depth);
+    return is_float ? (u32x4)depth : round4(depth * tester->depth_scale);
+}
+
+BW_TEMPLATE u32x4
+fails(struct bw_comparison comparison, u32x4 x, u32x4 y)
+{
+    return (u32x4)((i32x4)(x + comparison.bias - y) > comparison.limit);
+}
+
+BW_TEMPLATE u32x4
+lanes_of(uint32_t mask)
+{
+    const u32x4 bits = {1, 2, 4, 8};
+    return (u32x4)((splat4(mask) & bits) == bits);
+}
+
+/* --- Any state ---------------------------------------------------------------------------------
+ */
+
+static u32x4
+stencil_op(uint8_t op, u32x4 value, u32x4 reference)
+{
+    switch (op) {
+    case VK_STENCIL_OP_ZERO:
+        return splat4(0);
+    case VK_STENCIL_OP_REPLACE:
+        return reference;
+    case VK_STENCIL_OP_INCREMENT_AND_CLAMP:
+        return value - (u32x4)(value != UINT8_MAX);
+    case VK_STENCIL_OP_DECREMENT_AND_CLAMP:
+        return value + (u32x4)(value != 0);
+    case VK_STENCIL_OP_INVERT:
+        return ~value;
+    case VK_STENCIL_OP_INCREMENT_AND_WRAP:
+        return value + 1;
+    case VK_STENCIL_OP_DECREMENT_AND_WRAP:
+        return value - 1;
+    default:
+        return value;
+    }
+}
+
+/* Returns the lanes that fail. */
+static u32x4
+test_stencil(const struct bw_stencil_face *face, uint8_t *at, u32x4 reference, u32x4 live,
+             u32x4 depth_fails)
+{
+    const u32x4 old = load4(at) & UINT8_MAX;
+    const u32x4 failed =
+        fails(face->comparison, reference & face->compare_mask, old & face->compare_mask);
+    u32x4 new = select4(depth_fails, stencil_op(face->ops.depth_fail, old, reference),
+                        stencil_op(face->ops.pass, old, reference));
+    new = select4(failed, stencil_op(face->ops.fail, old, reference), new);
+    store4(at, old ^ ((old ^ new) & live & face->write_mask));
+    return failed;
+}
+
+/* One sample of a quad. `depths` and `references` replace the primitive's unless they are NULL. */
+BW_TEMPLATE u32x4
+test_sample(const struct tester *tester, uint32_t primitive_B, uint32_t place_B, unsigned sample,
+            u32x4 live, const float *depths, const uint32_t *references)
+{
+    const struct bw_tests *tests = tester->tests;
+    const struct bw_plane *plane = depth_plane(tester, primitive_B);
+    const size_t offset_B = (size_t)place_B * tester->samples + (size_t)sample * BW_QUAD_B;
+    u32x4 stored = {0}, depth = {0}, failed = {0};
+    if (tests->depth || tests->bounds)
+        stored = load4(tester->depths + offset_B);
+    if (tests->bounds)
+        live &= (u32x4)((stored >= tests->depth_bounds[0]) & (stored <= tests->depth_bounds[1]));
+    if (tests->depth) {
+        depth =
+            encode(tester, depths ? (f32x4)load4(depths) : depth_at(tester, plane, place_B, sample),
+                   tester->depth_scale == 0);
+        failed = fails(tester->comparison, depth, stored);
+    }
+    if (tests->stencil) {
+        const struct bw_stencil_face *face =
+            &tests->faces[plane->link_B & BW_BACK_FACING ? BW_FACE_BACK : BW_FACE_FRONT];
+        const u32x4 reference = references ? load4(references) : splat4(face->reference);
+        failed |= test_stencil(face, tester->stencils + offset_B, reference, live, failed);
+    }
+    live &= ~failed;
+    if (tests->writes_depth)
+        store4(tester->depths + offset_B, select4(live, depth, stored));
+    return live;
+}
+
+static uint32_t
+test_any(const struct tester *tester, uint32_t primitive_B, uint32_t place_B, uint32_t mask)
+{
+    uint32_t passed = 0;
+    for (unsigned sample = 0; sample < tester->samples; sample++) {
+        const u32x4 live = lanes_of(mask >> 4 * sample);
+        passed |= signs4(test_sample(tester, primitive_B, place_B, sample, live, NULL, NULL))
+                  << 4 * sample;
+    }
+    return passed;
+}
+
+/* --- The depth test alone ----------------------------------------------------------------------
+ */
+
+BW_TEMPLATE uint32_t
+test_depth(const struct tester *tester, uint32_t primitive_B, uint32_t place_B, uint32_t mask,
+           bool is_float)
+{
+    uint8_t *at = tester->depths + place_B;
+    const u32x4 stored = load4(at);
+    const u32x4 depth =
+        encode(tester, depth_at(tester, depth_plane(tester, primitive_B), place_B, 0), is_float);
+    const u32x4 passed = lanes_of(mask) & ~fails(tester->comparison, depth, stored);
+    store4(at, select4(passed & tester->writes_depth, depth, stored));
+    return signs4(passed);
+}
+
+/* Two samples at a time. */
+BW_TEMPLATE uint32_t
+test_depth_samples(const struct tester *tester, uint32_t primitive_B, uint32_t place_B,
+                   uint32_t mask, unsigned samples, bool is_float)
+{
+    const struct bw_plane *plane = depth_plane(tester, primitive_B);
+    const f32x8 first_x = to_float8(splat8(place_B) >> 3 & (BW_TILE_PX - 2));
+    const f32x8 first_y = to_float8(splat8(place_B) >> (BW_TILE_SHIFT + 2) & (BW_TILE_PX - 2));
+    uint8_t *at = tester->depths + (size_t)place_B * samples;
+    uint32_t result = 0;
+#pragma GCC unroll 2
+    for (unsigned sample = 0; sample < samples; sample += 2, at += sizeof(u32x8)) {
+        const f32x8 x = first_x + (f32x8)load8(tester->sample_x[sample]);
+        const f32x8 y = first_y + (f32x8)load8(tester->sample_y[sample]);
+        const f32x8 exact = fclamp8(plane->at_origin + plane->per_x * x + plane->per_y * y,
+                                    fsplat8(tester->min_depth[0]), fsplat8(tester->max_depth[0]));
+        const u32x8 depth = is_float ? (u32x8)exact : round8(exact * tester->depth_scale);
+        const u32x8 stored = load8(at), bits = (u32x8){1, 2, 4, 8, 16, 32, 64, 128} << 4 * sample;
+        const i32x8 difference = (i32x8)(depth + tester->comparison.bias - stored);
+        const u32x8 passed = compare8(splat8(mask) & bits, ==, bits) &
+                             ~compare8(difference, >, isplat8(tester->comparison.limit));
+        store8(at, select8(passed & tester->writes_depth, depth, stored));
+        result |= signs8(passed) << 4 * sample;
+    }
+    return result;
+}
+
+/* --- Early and late ----------------------------------------------------------------------------
+ */
+
+#define ANY_STATE 0 /* in place of a sample count, which selects the depth test alone */
+
+/* Drops the quads that fail. */
+BW_TEMPLATE void
+test_waiting(struct bw_tile *tile, const struct tester *shared, unsigned samples, bool is_float)
+{
+    const struct tester tester = *shared;
+    struct bw_quads *quads = &tile->waiting;
+    size_t kept = tile->open.end;
+    for (size_t i = kept, end = tile->quad_count; i < end; i++) {
+        const uint32_t primitive_B = quads->primitive_B[i], place_B = quads->place_B[i];
+        const uint32_t mask = quads->mask[i];
+        const uint32_t passed =
+            samples == ANY_STATE ? test_any(shared, primitive_B, place_B, mask)
+            : samples == 1
+                ? test_depth(&tester, primitive_B, place_B, mask, is_float)
+                : test_depth_samples(&tester, primitive_B, place_B, mask, samples, is_float);
+        quads->primitive_B[kept] = primitive_B;
+        quads->place_B[kept] = place_B;
+        quads->mask[kept] = passed;
+        if (samples != 1)
+            quads->covered[kept] = mask;
+        kept += passed != 0;
+    }
+    tile->quad_count = kept;
+}
+
+void
+BW_SIMD(bw_test_early)(struct bw_tile *tile)
+{
+    const struct bw_draw_state *state = tile->open.draw->state;
+    const struct bw_tests *tests = &state->early;
+    if (!tests->depth && !tests->bounds && !tests->stencil) {
+        const uint32_t first = tile->open.end;
+        if (state->samples > 1)
+            memcpy(tile->waiting.covered + first, tile->waiting.mask + first,
+                   (tile->quad_count - first) * sizeof(uint32_t));
+        return;
+    }
+
+    struct tester tester;
+    init_tester(&tester, tile, &tile->open, tests);
+    const bool is_float = state->depth_scale == 0;
+    if (tests->bounds || tests->stencil)
+        test_waiting(tile, &tester, ANY_STATE, is_float);
+    else if (state->samples == 1 && is_float)
+        test_waiting(tile, &tester, 1, true);
+    else if (state->samples == 1)
+        test_waiting(tile, &tester, 1, false);
+    else if (state->samples == 4)
+        test_waiting(tile, &tester, 4, is_float);
+    else
+        test_waiting(tile, &tester, BW_MAX(state->samples, 2), is_float);
+}
+
+uint64_t
+BW_SIMD(bw_test_late)(const struct bw_fragment_args *args, struct bw_late_batch *batch,
+                      uint64_t first_quad)
+{
+    struct bw_tile *tile = BW_CONTAINER_OF(args, struct bw_tile, args);
+    const struct bw_tests *tests = &tile->shading->draw->state->late;
+    const bool counts = tile->shading->draw->counters;
+    struct tester tester;
+    init_tester(&tester, tile, tile->shading, tests);
+    for (size_t lane = 0; lane < BW_LANES; lane += 4) {
+        const size_t quad = first_quad + lane / 4;
+        const u32x4 masks = load4(&batch->masks[lane]);
+        u32x4 passed = {0};
+        for (unsigned sample = 0; sample < tester.samples; sample++) {
+            const uint32_t bit = 1u << 4 * sample;
+            const u32x4 live = test_sample(
+                &tester, args->quads->primitive_B[quad], args->quads->place_B[quad], sample,
+                (u32x4)((masks & bit) == bit), tests->shader_depth ? &batch->depths[lane] : NULL,
+                tests->shader_reference ? &batch->stencil_references[lane] : NULL);
+            passed |= live & bit;
+            if (counts)
+                tile->late_samples += __builtin_popcount(signs4(live));
+        }
+        store4(&batch->masks[lane], passed);
+    }
+    return 0;
+}

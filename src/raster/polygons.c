@@ -1,0 +1,111 @@
+/* Bins polygons that need no more clipping, in each polygon mode. */
+#include "raster/primitives.h"
+
+/* Smaller boxes are not worth testing against the edges. */
+#define TESTED_EXTENT_PX BW_TILE_PX
+
+void
+bw_bin_triangle(struct bw_primitive_context *context, struct bw_bin_entry entry, struct bw_box box)
+{
+    struct bw_edge edges[3];
+    unsigned edge_count = 0;
+    if (box.x1 - box.x0 > TESTED_EXTENT_PX || box.y1 - box.y0 > TESTED_EXTENT_PX) {
+        const struct bw_screen_vertex *v[3];
+        for (unsigned i = 0; i < 3; i++)
+            v[i] = bw_binned_vertex(context, entry.vertices_B[i]);
+        bw_triangle_edges(v, edges);
+        edge_count = 3;
+    }
+    bw_binner_insert_convex(context->binner, box, context->tag.layer, edges, edge_count, entry);
+}
+
+static bool
+is_back_facing(const struct bw_draw_state *state, int64_t area)
+{
+    return state->clockwise_is_front ? area <= 0 : area >= 0;
+}
+
+static bool
+is_culled(const struct bw_draw_state *state, int64_t area)
+{
+    return state->cull_mode &
+           (is_back_facing(state, area) ? VK_CULL_MODE_BACK_BIT : VK_CULL_MODE_FRONT_BIT);
+}
+
+/* Triangle `i` of the polygon's fan, from 1. */
+static int64_t
+fan_triangle(const struct bw_primitive_context *context, const uint32_t *vertices_B, unsigned i,
+             const struct bw_screen_vertex *v[3])
+{
+    v[0] = bw_binned_vertex(context, vertices_B[0]);
+    v[1] = bw_binned_vertex(context, vertices_B[i]);
+    v[2] = bw_binned_vertex(context, vertices_B[i + 1]);
+    return bw_triangle_area(v);
+}
+
+static void
+fill(struct bw_primitive_context *context, const uint32_t *vertices_B, unsigned count)
+{
+    for (unsigned i = 1; i + 1 < count; i++) {
+        const struct bw_screen_vertex *v[3];
+        const int64_t area = fan_triangle(context, vertices_B, i, v);
+        if (!area || is_culled(context->state, area))
+            continue;
+        struct bw_box box = {INT32_MAX, INT32_MAX, INT32_MIN, INT32_MIN};
+        for (unsigned k = 0; k < 3; k++) {
+            const int32_t x = v[k]->x_sp >> BW_SUBPIXEL_BITS, y = v[k]->y_sp >> BW_SUBPIXEL_BITS;
+            box = (struct bw_box){BW_MIN(box.x0, x), BW_MIN(box.y0, y), BW_MAX(box.x1, x),
+                                  BW_MAX(box.y1, y)};
+        }
+        box = bw_box_intersect(box, bw_current_viewport(context)->scissor);
+        if (bw_box_is_empty(box))
+            continue;
+        const struct bw_bin_entry entry = {{vertices_B[0], vertices_B[i], vertices_B[i + 1]},
+                                           bw_binned_tag(context)};
+        bw_bin_triangle(context, entry, box);
+    }
+}
+
+/* The largest triangle of the fan speaks for the polygon. Returns false where that is culled. */
+static bool
+find_traits(const struct bw_primitive_context *context, const uint32_t *vertices_B, unsigned count,
+            struct bw_polygon_traits *traits)
+{
+    const struct bw_screen_vertex *v[3];
+    unsigned largest = 1;
+    int64_t area = 0;
+    for (unsigned i = 1; i + 1 < count; i++) {
+        const int64_t other = fan_triangle(context, vertices_B, i, v);
+        if (__builtin_llabs(other) > __builtin_llabs(area)) {
+            area = other;
+            largest = i;
+        }
+    }
+    *traits = (struct bw_polygon_traits){.back_facing = is_back_facing(context->state, area)};
+    if (context->state->has_depth_bias) {
+        double slopes[2] = {0};
+        if (fan_triangle(context, vertices_B, largest, v))
+            bw_triangle_slopes(v, v[1]->z - v[0]->z, v[2]->z - v[0]->z, slopes);
+        traits->depth_bias = bw_depth_bias(context->state, (float)slopes[0], (float)slopes[1], v);
+    }
+    return !is_culled(context->state, area);
+}
+
+void
+bw_bin_polygon(struct bw_primitive_context *context, const uint32_t *vertices_B, unsigned count)
+{
+    if (context->state->polygon_mode == VK_POLYGON_MODE_FILL) {
+        fill(context, vertices_B, count);
+        return;
+    }
+    struct bw_polygon_traits traits;
+    if (!find_traits(context, vertices_B, count, &traits))
+        return;
+    context->stipple_count = 0;
+    for (unsigned i = 0; i < count; i++) {
+        if (context->state->polygon_mode == VK_POLYGON_MODE_LINE)
+            bw_bin_line(context, vertices_B[i], vertices_B[(i + 1) % count], traits);
+        else
+            bw_bin_point(context, vertices_B[i], traits);
+    }
+}

@@ -1,0 +1,218 @@
+/* Shades a tile's waiting quads, but for those that others hide. */
+#include "raster/tile.h"
+#include "raster/vector.h"
+
+static uint64_t
+count_samples(const uint32_t *masks, uint32_t first, uint32_t end)
+{
+    uint64_t count = 0;
+    for (uint32_t i = first; i < end; i++)
+        count += __builtin_popcount(masks[i]);
+    return count;
+}
+
+static uint64_t
+count_pixels(const uint32_t *masks, uint32_t first, uint32_t end)
+{
+    uint64_t count = 0;
+    for (uint32_t i = first; i < end; i++) {
+        uint32_t pixels = masks[i] | masks[i] >> 16;
+        pixels |= pixels >> 8;
+        count += __builtin_popcount((pixels | pixels >> 4) & 15);
+    }
+    return count;
+}
+
+static void
+count_fragments(const struct bw_tile *tile, const struct bw_draw_record *draw, uint32_t first)
+{
+    const uint32_t *masks = tile->waiting.mask;
+    const uint64_t samples = count_samples(masks, first, tile->quad_count);
+    if (!draw->state->late_tests)
+        bw_count(&draw->counters->samples_passed, samples);
+    if (draw->state->shades) {
+        bw_count(&draw->counters->fragment_invocations,
+                 draw->state->per_sample ? samples : count_pixels(masks, first, tile->quad_count));
+    }
+}
+
+static void
+close_segment(struct bw_tile *tile)
+{
+    const uint32_t first = tile->open.end;
+    if (tile->quad_count == first)
+        return;
+    const struct bw_draw_record *draw = tile->open.draw;
+    BW_SIMD(bw_test_early)(tile);
+    if (draw->counters)
+        count_fragments(tile, draw, first);
+    if (!draw->state->shades)
+        tile->quad_count = first;
+    tile->open.end = tile->quad_count;
+    if (tile->quad_count > first)
+        tile->segments[tile->segment_count++] = tile->open;
+}
+
+void
+BW_SIMD(bw_close_segment)(struct bw_tile *tile)
+{
+    close_segment(tile);
+    if (tile->segment_count == BW_MAX_SEGMENTS)
+        BW_SIMD(bw_shade_waiting)(tile);
+}
+
+static uint32_t
+segment_start(const struct bw_tile *tile, uint32_t index)
+{
+    return index ? tile->segments[index - 1].end : 0;
+}
+
+/* From the last quad to the first, clears the samples that a later opaque quad has. */
+static void
+remove_hidden(struct bw_tile *tile)
+{
+    uint32_t index = tile->segment_count;
+    while (index && !tile->segments[index - 1].draw->state->hides_others)
+        index--;
+    if (!index)
+        return;
+
+    uint32_t hidden[BW_TILE_QUADS] = {0};
+    struct bw_quads *quads = &tile->waiting;
+    while (index--) {
+        const struct bw_draw_state *state = tile->segments[index].draw->state;
+        const uint32_t hides = state->hides_others ? UINT32_MAX : 0;
+        const uint32_t yields = state->can_be_hidden ? UINT32_MAX : 0;
+        const size_t first = segment_start(tile, index);
+        for (size_t i = tile->segments[index].end; i-- > first;) {
+            uint32_t *place = &hidden[quads->place_B[i] / BW_QUAD_B];
+            const uint32_t mask = quads->mask[i], over = *place;
+            quads->mask[i] = mask & ~(over & yields);
+            *place = over | (mask & hides);
+        }
+    }
+}
+
+/* Copies the quads that have samples left to the visible list, and returns their count. */
+static uint32_t
+gather_visible(struct bw_tile *tile, size_t first, size_t end, bool multisampled)
+{
+    const struct bw_quads *from = &tile->waiting;
+    struct bw_quads *to = &tile->visible;
+    size_t count = 0;
+    for (size_t i = first; i < end; i += 8) {
+        const u32x8 masks = load8(from->mask + i);
+        const uint32_t lanes = nonzero_lanes(masks) & bw_bit_mask(BW_MIN(end - i, 8));
+        store_lanes(to->primitive_B + count, load8(from->primitive_B + i), lanes);
+        store_lanes(to->place_B + count, load8(from->place_B + i), lanes);
+        store_lanes(to->mask + count, masks, lanes);
+        if (multisampled)
+            store_lanes(to->covered + count, load8(from->covered + i), lanes);
+        count += __builtin_popcount(lanes);
+    }
+    return count;
+}
+
+static void
+copy_quad(struct bw_quads *to, size_t at, const struct bw_quads *from, size_t index)
+{
+    to->primitive_B[at] = from->primitive_B[index];
+    to->place_B[at] = from->place_B[index];
+    to->mask[at] = from->mask[index];
+    to->covered[at] = from->covered[index];
+}
+
+/* Fills the last batch with helper lanes that repeat a real quad, and so see sane inputs. */
+static uint32_t
+pad_batch(struct bw_quads *quads, uint32_t count)
+{
+    for (uint32_t i = count; i < count + 3; i++) {
+        copy_quad(quads, i, quads, count - 1);
+        quads->mask[i] = 0;
+    }
+    return bw_align(count, 4);
+}
+
+/* Whether two quads of one batch share a sample. Reads up to eight quads past the end. */
+static bool
+has_overlap(const struct bw_quads *quads, size_t count)
+{
+    for (size_t i = 0; i < count; i += 8) {
+        const u32x8 places = load8(quads->place_B + i), masks = load8(quads->mask + i);
+#define SHARED(...)                                                               \
+    (compare8(places, ==, __builtin_shufflevector(places, places, __VA_ARGS__)) & \
+     __builtin_shufflevector(masks, masks, __VA_ARGS__))
+        const u32x8 shared = SHARED(1, 2, 3, 0, 5, 6, 7, 4) | SHARED(2, 3, 0, 1, 6, 7, 4, 5);
+#undef SHARED
+        if (nonzero_lanes(shared & masks) & bw_bit_mask(BW_MIN(count - i, 8)))
+            return true;
+    }
+    return false;
+}
+
+static void
+run_code(struct bw_tile *tile, const struct bw_draw_record *draw, uint32_t count)
+{
+    draw->fragment_code->entry(draw->env, tile->code_scratch, (uintptr_t)&tile->args, count, 0, 0);
+}
+
+/* Starts a new batch wherever a quad overlaps one of the batch so far. */
+static void
+run_apart(struct bw_tile *tile, const struct bw_draw_record *draw, size_t first, size_t end)
+{
+    const struct bw_quads *from = &tile->waiting;
+    struct bw_quads *to = &tile->visible;
+    uint32_t count = 0;
+    for (size_t i = first; i < end; i++) {
+        bool overlaps = false;
+        for (uint32_t k = count & ~3u; k < count; k++)
+            overlaps |= to->place_B[k] == from->place_B[i] && to->mask[k] & from->mask[i];
+        if (overlaps)
+            count = pad_batch(to, count);
+        copy_quad(to, count, from, i);
+        count += from->mask[i] != 0;
+        if (count >= BW_MAX_QUADS - 16) {
+            run_code(tile, draw, pad_batch(to, count));
+            count = 0;
+        }
+    }
+    if (count)
+        run_code(tile, draw, pad_batch(to, count));
+}
+
+static void
+shade_segment(struct bw_tile *tile, uint32_t index)
+{
+    const struct bw_segment *segment = &tile->segments[index];
+    const struct bw_draw_record *draw = segment->draw;
+    const struct bw_draw_state *state = draw->state;
+    const uint32_t first = segment_start(tile, index);
+    uint32_t count = gather_visible(tile, first, segment->end, state->samples > 1);
+    if (!count)
+        return;
+
+    const uint32_t view = tile->framebuffer->view_mask ? tile->window.layer : 0;
+    tile->args.view_index = draw->view_index_from_device ? draw->env->device_index : view;
+    tile->args.line_width = state->line_width;
+    memcpy(tile->args.blend_constants, state->blend_constants, sizeof(state->blend_constants));
+    tile->shading = segment;
+    tile->late_samples = 0;
+
+    count = pad_batch(&tile->visible, count);
+    if (state->combines && has_overlap(&tile->visible, count))
+        run_apart(tile, draw, first, segment->end);
+    else
+        run_code(tile, draw, count);
+    if (tile->late_samples)
+        bw_count(&draw->counters->samples_passed, tile->late_samples);
+}
+
+void
+BW_SIMD(bw_shade_waiting)(struct bw_tile *tile)
+{
+    close_segment(tile);
+    remove_hidden(tile);
+    for (uint32_t i = 0; i < tile->segment_count; i++)
+        shade_segment(tile, i);
+    tile->open.end = tile->quad_count = tile->primitive_count = tile->segment_count = 0;
+}
