@@ -26,5 +26,7 @@ add_project_arguments(
 subdir('src')
 if not get_option('tests').disabled()
   subdir('kit')
+  subdir('examples')
+  subdir('bench')
   subdir('tests')
 endif

@@ -264,6 +264,12 @@ kit_cmd_begin_rendering(VkCommandBuffer cmd, const struct kit_draw *draw)
     if (draw->clear_depth_stencil)
         depth_stencil.clearValue.depthStencil = *draw->clear_depth_stencil;
 
+    if (draw->store_final_only) {
+        depth_stencil.storeOp = VK_ATTACHMENT_STORE_OP_DONT_CARE;
+        if (draw->resolve)
+            colors[0].storeOp = VK_ATTACHMENT_STORE_OP_DONT_CARE;
+    }
+
     const VkRenderingInfo info = {
         .sType = VK_STRUCTURE_TYPE_RENDERING_INFO,
         .renderArea = render_area(draw),

@@ -26,6 +26,7 @@ struct kit_draw {
     const struct kit_image *depth_stencil;
     const struct kit_image *resolve; /* of the first colour */
     bool load;
+    bool store_final_only; /* not depth and stencil, nor a colour that is resolved */
     VkClearColorValue clear_color;
     const VkClearDepthStencilValue *clear_depth_stencil; /* 1 and 0 */
     VkRect2D area;                                       /* the attachments' size */
