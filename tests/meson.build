@@ -15,5 +15,6 @@ endforeach
 
 foreach name, sources : driver_tests + unit_tests
   deps = [support_dep, test_deps.get(name, []), name in unit_tests ? base_dep : []]
-  test(name, executable('test_' + name, sources, dependencies: deps), timeout: 900)
+  program = executable('test_' + name, sources, dependencies: deps, build_by_default: false)
+  test(name, program, timeout: 900)
 endforeach
