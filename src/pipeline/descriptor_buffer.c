@@ -69,49 +69,14 @@ bw_GetDescriptorEXT(VkDevice device, const VkDescriptorGetInfoEXT *pDescriptorIn
     memcpy(pDescriptor, &descriptor, BW_MIN(dataSize, sizeof(descriptor)));
 }
 
-/* A descriptor holds only creation parameters and device addresses, and a replay gets those back
- * from its memory and buffers. So there is nothing to capture. */
-static VkResult
-capture_nothing(void *data, size_t size_B)
-{
-    memset(data, 0, size_B);
-    return VK_SUCCESS;
-}
-
-static const struct bw_properties *
-properties_of(VkDevice device)
-{
-    return &bw_device_from_handle(device)->physical->properties;
-}
-
+/* A sampler's descriptor follows from its create info, so there is nothing to capture. */
 VKAPI_ATTR VkResult VKAPI_CALL
-bw_GetBufferOpaqueCaptureDescriptorDataEXT(VkDevice device,
-                                           const VkBufferCaptureDescriptorDataInfoEXT *pInfo,
-                                           void *pData)
-{
-    return capture_nothing(pData, properties_of(device)->bufferCaptureReplayDescriptorDataSize);
-}
-
-VKAPI_ATTR VkResult VKAPI_CALL
-bw_GetImageOpaqueCaptureDescriptorDataEXT(VkDevice device,
-                                          const VkImageCaptureDescriptorDataInfoEXT *pInfo,
-                                          void *pData)
-{
-    return capture_nothing(pData, properties_of(device)->imageCaptureReplayDescriptorDataSize);
-}
-
-VKAPI_ATTR VkResult VKAPI_CALL
-bw_GetImageViewOpaqueCaptureDescriptorDataEXT(VkDevice device,
-                                              const VkImageViewCaptureDescriptorDataInfoEXT *pInfo,
-                                              void *pData)
-{
-    return capture_nothing(pData, properties_of(device)->imageViewCaptureReplayDescriptorDataSize);
-}
-
-VKAPI_ATTR VkResult VKAPI_CALL
-bw_GetSamplerOpaqueCaptureDescriptorDataEXT(VkDevice device,
+bw_GetSamplerOpaqueCaptureDescriptorDataEXT(VkDevice _device,
                                             const VkSamplerCaptureDescriptorDataInfoEXT *pInfo,
                                             void *pData)
 {
-    return capture_nothing(pData, properties_of(device)->samplerCaptureReplayDescriptorDataSize);
+    BW_FROM_HANDLE(bw_device, device, _device);
+
+    memset(pData, 0, device->physical->properties.samplerCaptureReplayDescriptorDataSize);
+    return VK_SUCCESS;
 }

@@ -2,9 +2,8 @@
 #include <string.h>
 
 #include "cmd/compute/state.h"
+#include "cmd/graphics/pipeline.h"
 #include "pipeline/pipeline_layout.h"
-
-void bw_cmd_bind_graphics_pipeline(struct bw_cmd_buffer *cmd, struct bw_pipeline *pipeline);
 
 struct bind_pipeline {
     struct bw_compute_pipeline *pipeline;
