@@ -1,6 +1,6 @@
 # The registry that belongs to the headers in use.
-vulkan_prefix = dependency('vulkan').get_variable('includedir') / '..'
-vk_xml = files(vulkan_prefix / 'share/vulkan/registry/vk.xml')
+vulkan_include_dir = dependency('vulkan').get_variable('includedir')
+vk_xml = files(vulkan_include_dir / '../share/vulkan/registry/vk.xml')
 
 generated = custom_target('vulkan_tables',
   input: ['gen/generate.py', vk_xml, '../util/vulkan.h', 'extensions.txt'],

@@ -293,6 +293,8 @@ set_graphics(struct bw_properties *p)
     p->pointClippingBehavior = VK_POINT_CLIPPING_BEHAVIOR_ALL_CLIP_PLANES;
     p->maxMultiviewViewCount = BW_MAX_VIEWS;
     p->maxMultiviewInstanceIndex = INT32_MAX;
+    p->maxMultiDrawCount = 2048;
+    p->dynamicPrimitiveTopologyUnrestricted = true;
     p->maxVertexAttribDivisor = UINT32_MAX;
     p->framebufferIntegerColorSampleCounts = SAMPLE_COUNTS;
     p->lineSubPixelPrecisionBits = SUBPIXEL_BITS;

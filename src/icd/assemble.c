@@ -1,9 +1,7 @@
 /* Assembles a device from the parts in the other folders. */
 #include "cmd/queue.h"
 #include "memory/memory.h"
-
-VkResult bw_programs_init(struct bw_device *device);
-void bw_programs_finish(struct bw_device *device);
+#include "pipeline/programs.h"
 
 static VkResult
 init_programs(struct bw_device *device, const VkDeviceCreateInfo *info)

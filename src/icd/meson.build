@@ -12,6 +12,8 @@ driver = shared_library('vulkan_bindweed',
     '-Wl,--version-script=' + meson.current_source_dir() / 'exports.map',
     '-Wl,-Bsymbolic',
     '-Wl,--build-id',
+    # An application may drop its instance, or exit, while the driver's threads still run.
+    '-Wl,-z,nodelete',
   ],
   link_depends: 'exports.map',
   gnu_symbol_visibility: 'hidden',
