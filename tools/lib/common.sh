@@ -9,9 +9,8 @@ root=$(cd "$(dirname "${BASH_SOURCE[0]}")/../.." && pwd)
 driver_packages=(gcc g++ meson ninja-build pkg-config python3 llvm-19-dev libzstd-dev zlib1g-dev
     libvulkan-dev spirv-headers libxxhash-dev libpng-dev libxcb1-dev libxcb-shm0-dev libx11-dev
     libx11-xcb-dev libwayland-dev)
-build_packages=("${driver_packages[@]}" check libshaderc-dev glslang-dev spirv-tools
-    wayland-protocols)
-test_packages=(vulkan-validationlayers xvfb weston)
+build_packages=("${driver_packages[@]}" check libshaderc-dev glslang-dev spirv-tools)
+test_packages=(vulkan-validationlayers xvfb)
 lint_packages=(clang-format-19 clang-tidy-19 flake8 mypy shellcheck git)
 
 # install_packages NAME...: installs those that are missing. Elsewhere than on Debian and its
