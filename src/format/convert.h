@@ -9,7 +9,7 @@
 #include "format/format.h"
 
 #define BW_MAX_BLOCK_TEXELS 144 /* ASTC 12x12 */
-#define BW_MAX_DECODED_B (BW_MAX_BLOCK_TEXELS * 4)
+#define BW_MAX_DECODED_B (BW_MAX_BLOCK_TEXELS * 8)
 
 /* For plain and shared-exponent formats of one plane. Packing clamps and rounds to nearest. */
 void bw_unpack_row(const struct bw_format *format, const void *packed, VkClearColorValue *texels,
@@ -18,5 +18,5 @@ void bw_pack_row(const struct bw_format *format, const VkClearColorValue *texels
                  uint32_t count);
 
 /* Decodes a compressed block to rows of texels in `format->decoded`, without padding, in at most
- * BW_MAX_DECODED_B bytes. Any bytes are a valid block. */
+ * BW_MAX_DECODED_B bytes aligned to 2. Any bytes are a valid block. */
 void bw_decode_block(const struct bw_format *format, const void *block, void *decoded);

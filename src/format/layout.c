@@ -32,9 +32,10 @@ row_pitch_B(const struct bw_format *format, uint32_t width_bl, enum bw_tiling ti
         padded_bl += 4;
 
     const uint32_t pitch_B = padded_bl * format->block_B;
-    if (tiling == BW_TILING_OPTIMAL && pitch_B % ALIASING_PITCH_B == 0)
-        return pitch_B + CACHE_LINE_B;
-    return pitch_B;
+    if (tiling != BW_TILING_OPTIMAL || pitch_B < ALIASING_PITCH_B || !bw_is_pow2(format->block_B))
+        return pitch_B;
+    /* A wider image must never be smaller, so the pitches just above move too. */
+    return BW_MAX(pitch_B, pitch_B - pitch_B % ALIASING_PITCH_B + CACHE_LINE_B);
 }
 
 static void
@@ -90,7 +91,8 @@ lay_out_plane(struct bw_plane_layout *plane, const struct bw_layout_info *info, 
             (VkExtent3D){BW_DIV_ROUND_UP(level->extent_px.width, format->block_width_px),
                          BW_DIV_ROUND_UP(level->extent_px.height, format->block_height_px),
                          level->extent_px.depth};
-        if (fills_tile(level->extent_bl, plane->tile_bl)) {
+        if (fills_tile(level->extent_bl, plane->tile_bl) ||
+            (info->tile_small_levels && plane->tile_bl.width)) {
             lay_out_tiles(level, format, plane->tile_bl);
             plane->tiled_level_count = i + 1;
             plane->tail_offset_B = end_B + level->size_B;

@@ -49,6 +49,7 @@ struct bw_layout_info {
     uint32_t level_count, layer_count, sample_count;
     enum bw_tiling tiling;
     bool disjoint;
+    bool tile_small_levels; /* sparse tiling without a mip tail */
 };
 
 struct bw_image_layout {

@@ -50,7 +50,9 @@
 #define DATA_BLOCKS(id, kind, size_B, to, green) \
     BLOCK(id, kind, UNORM, size_B, 4, 4, to##_UNORM, 16, green, 0, 0), \
     BLOCK(id, kind, SNORM, size_B, 4, 4, to##_SNORM, 16, green, 0, 0)
-#define ASTC(width, height) COLOR_BLOCKS(ASTC_##width##x##height, ASTC, 16, width, height, 8)
+#define ASTC(w, h) \
+    BLOCK(ASTC_##w##x##h, ASTC, UNORM, 16, w, h, R16G16B16A16_SFLOAT, 16, 16, 16, 16), \
+    BLOCK(ASTC_##w##x##h, ASTC, SRGB, 16, w, h, R8G8B8A8_SRGB, 8, 8, 8, 8)
 
 /* Channels of `bits` at the top of consecutive cells; r, g0, b and g1 are their places. */
 #define CELL(place, cell, bits) {((place) + 1) * (cell) - (bits), bits}

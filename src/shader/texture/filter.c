@@ -200,7 +200,7 @@ replace_border(const struct bw_texture *t, const struct bw_format *format, ir_va
             ir_load_field(b, IR_I32, t->src[IR_IMAGE_SRC_SAMPLER],
                           offsetof(struct bw_sampler_descriptor, border) + c * sizeof(uint32_t));
         border = bw_retype(b, texel->rgba[c]->type, border);
-        if (format->numeric == BW_UNORM || format->numeric == BW_SRGB ||
+        if (t->format->numeric == BW_UNORM || format->numeric == BW_SRGB ||
             format->numeric == BW_SNORM)
             border =
                 ir_fclamp(b, border, ir_f32(b, format->numeric == BW_SNORM ? -1 : 0), ir_f32(b, 1));

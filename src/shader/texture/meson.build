@@ -1,5 +1,6 @@
 base_sources += files(
   'access.c',
+  'block_cache.c',
   'cube.c',
   'filter.c',
   'filter8.c',

@@ -92,8 +92,7 @@ call_routine(struct ir_builder *b, ir_val call, ir_val image, ir_val sampler, ir
     store_key_field(b, call, offsetof(struct bw_texture_routine_key, state.sampler), sampler_state);
 
     ir_val env = ir_arg(b, BW_ARG_ENV);
-    ir_val find = ir_load_field(b, IR_I64, ir_env_field(b, IR_I64, runtime),
-                                offsetof(struct bw_shader_runtime, texture_routine));
+    ir_val find = ir_runtime_field(b, texture_routine);
     ir_val routine =
         ir_call(b, find, (ir_val[]){env, ir_iadd_i(b, call, offsetof(struct call, key))}, 2);
     ir_push_if(b, ir_ine_i(b, routine, 0));

@@ -237,8 +237,7 @@ decode_on_host(const struct bw_texture *t, const struct bw_surface *surface, ir_
     ir_store(b, bw_lane_address(b, request, offsetof(struct bw_decode_request, texel), IR_I32),
              texel);
 
-    ir_val decode = ir_load_field(b, IR_I64, ir_env_field(b, IR_I64, runtime),
-                                  offsetof(struct bw_shader_runtime, decode_texels));
+    ir_val decode = ir_runtime_field(b, decode_texels);
     const ir_val args[] = {request, ir_i64(b, t->image.format), ir_ballot(b, ir_bool(b, true))};
     ir_call(b, decode, args, BW_ARRAY_SIZE(args));
 

@@ -102,6 +102,19 @@ bw_result_type(union ir_image_op op)
     return op.kind == IR_IMAGE_LOD ? IR_F32 : op.type;
 }
 
+/* The state of an unwritten descriptor may be anything. What cannot be right counts as null. */
+static bool
+is_usable(const struct bw_texture *t)
+{
+    if (!t->format || t->image.is_buffer != (t->op.dim == SpvDimBuffer))
+        return false;
+    if (t->image.is_buffer)
+        return bw_format_buffer_features(t->format) && !t->image.is_sparse &&
+               !t->image.has_residency;
+    return bw_format_image_features(t->format, VK_IMAGE_TILING_OPTIMAL) &&
+           (t->format->plane_count == 1 || t->format->is_ycbcr);
+}
+
 void
 bw_emit_texture(struct bw_texture *t, ir_val results[IR_IMAGE_RESULT_COUNT])
 {
@@ -110,9 +123,8 @@ bw_emit_texture(struct bw_texture *t, ir_val results[IR_IMAGE_RESULT_COUNT])
     t->format = bw_format_from_id(t->image.format);
     t->axis_count = t->op.dim == SpvDim3D ? 3 : t->op.dim == SpvDim1D || is_buffer ? 1 : 2;
 
-    /* A descriptor of the wrong kind counts as null. */
     struct bw_color color = {0};
-    if (t->format && t->image.is_buffer == is_buffer)
+    if (is_usable(t))
         color = emit(t);
     for (unsigned c = 0; c < 4; c++)
         results[c] =
