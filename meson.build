@@ -30,3 +30,6 @@ if not get_option('tests').disabled()
   subdir('bench')
   subdir('tests')
 endif
+if get_option('fuzz')
+  subdir('fuzz')
+endif

@@ -1,11 +1,13 @@
 #include "kit/shader.h"
 
+#include <limits.h>
 #include <shaderc/shaderc.h>
 #include <spirv-tools/libspirv.h>
 #include <stdarg.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <unistd.h>
 
 static const char prelude[] = R"(#version 460
 #extension GL_EXT_buffer_reference2 : enable
@@ -121,13 +123,29 @@ compile_glsl(VkShaderStageFlagBits stage, const char *source, unsigned flags)
     return spirv;
 }
 
+static void
+save_copy(struct kit_spirv spirv, const char *folder)
+{
+    char path[PATH_MAX];
+    snprintf(path, sizeof(path), "%s/XXXXXX.spv", folder);
+    const int fd = mkstemps(path, strlen(".spv"));
+    if (fd < 0 || write(fd, spirv.words, spirv.size_B) != (ssize_t)spirv.size_B)
+        kit_fail("cannot write %s", path);
+    close(fd);
+}
+
 struct kit_spirv
 kit_compile(VkShaderStageFlagBits stage, const char *source, unsigned flags)
 {
     static const char first_word[] = "OpCapability";
-    if (strncmp(source + strspn(source, " \n"), first_word, strlen(first_word)) == 0)
-        return assemble(source, flags);
-    return compile_glsl(stage, source, flags);
+    const bool is_assembly =
+        strncmp(source + strspn(source, " \n"), first_word, strlen(first_word)) == 0;
+    const struct kit_spirv spirv =
+        is_assembly ? assemble(source, flags) : compile_glsl(stage, source, flags);
+    const char *folder = getenv("KIT_SPIRV_DIR");
+    if (folder)
+        save_copy(spirv, folder);
+    return spirv;
 }
 
 VkShaderModule

@@ -17,7 +17,8 @@ struct kit_spirv {
 };
 
 /* `source` is SPIR-V assembly if it starts with "OpCapability", and otherwise GLSL. GLSL without a
- * #version line gets version 460 and the extensions that kit/shader.c lists. */
+ * #version line gets version 460 and the extensions that kit/shader.c lists. If KIT_SPIRV_DIR is
+ * set, a copy of the result goes there. */
 struct kit_spirv kit_compile(VkShaderStageFlagBits stage, const char *source, unsigned flags);
 
 VkShaderModule kit_module(struct kit_device *dev, VkShaderStageFlagBits stage, const char *source,
