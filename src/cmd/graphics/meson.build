@@ -3,6 +3,7 @@ driver_sources += files(
   'draw.c',
   'dynamic_state.c',
   'exec.c',
+  'pipeline.c',
   'query.c',
   'query_pool.c',
   'render_pass.c',

@@ -68,10 +68,7 @@ init(struct bw_pipeline *base, struct bw_pipeline_request *request, const void *
     if (fault)
         return bw_errorf(pipeline, VK_ERROR_UNKNOWN, "%s", fault);
 
-    const bool is_plain = !pipeline->plan.has_stages && !pipeline->plan.xfb.run_count;
-    result = is_plain ? bw_raster_precompile_vertex(request, graphics, NULL)
-                      : bw_geometry_precompile(request, graphics, &pipeline->plan);
-    return result == VK_SUCCESS ? bw_raster_precompile_fragment(request, graphics) : result;
+    return bw_geometry_precompile(request, graphics, &pipeline->plan);
 }
 
 static const struct bw_pipeline_kind graphics_kind = {

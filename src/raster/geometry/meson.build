@@ -2,6 +2,7 @@ driver_sources += files(
   'batch.c',
   'geometry.c',
   'patches.c',
+  'plan.c',
   'strips.c',
   'tessellator.c',
   'unit.c',
