@@ -340,7 +340,10 @@ add_sampler(struct spv *t)
                 image.type->kind == SPV_IMAGE && sampler.type->kind == SPV_SAMPLER &&
                     t->at.type->kind == SPV_SAMPLED_IMAGE,
                 "an operand or the result has the wrong type");
-    spv_define(t, (ir_val[]){image.scalars[0], sampler.scalars[0]}, 2);
+    ir_val *both = spv_new_scalars(t, t->at.type);
+    both[0] = image.scalars[0];
+    both[1] = sampler.scalars[0];
+    spv_define_scalars(t, both);
 }
 
 static void
@@ -349,7 +352,7 @@ drop_sampler(struct spv *t)
     const struct spv_value image = spv_value(t, 0);
     spv_require(t, image.type->kind == SPV_SAMPLED_IMAGE && t->at.type->kind == SPV_IMAGE,
                 "the operand or the result has the wrong type");
-    spv_define_scalar(t, image.scalars[0]);
+    spv_define_scalars(t, image.scalars);
 }
 
 const struct spv_rule spv_image_rules[] = {

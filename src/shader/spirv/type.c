@@ -22,6 +22,7 @@ declare(struct spv *t, uint32_t id, enum spv_type_kind kind)
     entry->type = spv_new(t, struct spv_type, 1);
     *entry->type = (struct spv_type){
         .kind = kind,
+        .is_opaque = kind >= SPV_IMAGE,
         .flags = decorations.flags,
         .alignment_B = 1,
         .stride_B = decorations.array_stride_B,
@@ -81,6 +82,7 @@ contain(struct spv *t, struct spv_type *type, const struct spv_type *part)
                 "a part has a type without values");
     spv_require(t, part->depth < SPV_MAX_TYPE_DEPTH, "types nest more than %u deep",
                 SPV_MAX_TYPE_DEPTH);
+    type->is_opaque |= part->is_opaque;
     type->depth = BW_MAX(type->depth, part->depth + 1);
     type->alignment_B = BW_MAX(type->alignment_B, part->alignment_B);
 }
@@ -175,6 +177,7 @@ declare_pointer(struct spv *t, uint32_t id, SpvStorageClass storage)
 {
     struct spv_type *type = declare(t, id, SPV_POINTER);
     type->storage = storage;
+    type->is_opaque = !spv_is_address(type);
     type->scalar_count = storage == SpvStorageClassStorageBuffer ? SPV_POINTER_SCALARS : 1;
     type->size_B = type->alignment_B = sizeof(uint64_t);
     return type;

@@ -61,6 +61,7 @@ struct spv_type {
     enum spv_type_kind kind;
     enum ir_type scalar; /* of scalars, vectors and matrices; otherwise IR_VOID */
     bool is_signed;
+    bool is_opaque;           /* is or holds a descriptor or a pointer to a variable */
     uint32_t flags;           /* enum spv_decoration_flags */
     uint32_t length;          /* components, columns, elements or members; 0 in a runtime array */
     struct spv_type *element; /* or the pointee, which a forward pointer lacks */

@@ -130,6 +130,7 @@ spv_define(struct spv *t, const ir_val *scalars, unsigned count)
 {
     spv_require(t, t->at.type->scalar_count == count, "the result has %u scalars, not %u",
                 t->at.type->scalar_count, count);
+    spv_require(t, !t->at.type->is_opaque, "the result has the wrong type");
     ir_val *copy = spv_new_scalars(t, t->at.type);
     const uint8_t *types = spv_scalar_types(t, t->at.type);
     for (unsigned i = 0; i < count; i++) {
