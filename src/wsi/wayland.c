@@ -229,14 +229,17 @@ update(struct bw_output *base, uint64_t deadline_ns)
 {
     struct wayland_output *output = (struct wayland_output *)base;
     struct wl_display *display = base->window.connection;
-    /* Preparing fails if another thread has read our events already. */
-    if (wl.wl_display_prepare_read_queue(display, output->queue) == 0) {
-        wl.wl_display_flush(display);
-        if (becomes_readable(wl.wl_display_get_fd(display), deadline_ns))
-            wl.wl_display_read_events(display);
-        else
-            wl.wl_display_cancel_read(display);
+    /* Someone else may have read our events already, and they may be the news that we wait for. */
+    while (wl.wl_display_prepare_read_queue(display, output->queue) != 0) {
+        if (wl.wl_display_dispatch_queue_pending(display, output->queue) < 0)
+            return connection_status(base);
+        deadline_ns = 0;
     }
+    wl.wl_display_flush(display);
+    if (becomes_readable(wl.wl_display_get_fd(display), deadline_ns))
+        wl.wl_display_read_events(display);
+    else
+        wl.wl_display_cancel_read(display);
     wl.wl_display_dispatch_queue_pending(display, output->queue);
     return connection_status(base);
 }
