@@ -46,6 +46,7 @@ configure() {
 build() {
     local directory=$1
     shift
+    ninja -C "$directory" --quiet build.ninja >/dev/null || true  # Meson says much when it reruns.
     if [ -t 2 ]; then
         ninja -C "$directory" "$@" >&2
     else
