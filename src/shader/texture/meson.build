@@ -7,6 +7,7 @@ base_sources += files(
   'lod.c',
   'lower.c',
   'routine.c',
+  's3tc.c',
   'sample.c',
   'surface.c',
   'texel.c',

@@ -255,8 +255,10 @@ bw_load_texel(const struct bw_texture *t, const struct bw_level *level, struct b
     const struct bw_format *format = &level->surface->format;
     ir_val offset_B = bw_block_offset(t, level, at);
     bw_texel_load(b, format, bw_block_address(t, level, offset_B, flags), words);
-    if (bw_format_is_compressed(format))
+    if (format->encoding > BW_ENCODING_BC5)
         decode_on_host(t, level->surface, texel_in_block(b, format, at), words);
+    else if (bw_format_is_compressed(format))
+        words[0] = bw_decode_s3tc(b, format, words, texel_in_block(b, format, at));
 
     if (!t->op.sparse || !t->image.has_residency)
         return ir_bool(b, true);

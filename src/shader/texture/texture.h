@@ -114,6 +114,10 @@ struct ir_address bw_block_address(const struct bw_texture *t, const struct bw_l
 ir_val bw_load_texel(const struct bw_texture *t, const struct bw_level *level,
                      struct bw_position at, unsigned flags, ir_val *words);
 
+/* s3tc.c: texel number `texel` of a BC1 to BC5 block, in the decoded format. */
+ir_val bw_decode_s3tc(struct ir_builder *b, const struct bw_format *format, const ir_val *words,
+                      ir_val texel);
+
 /* --- cube.c ----------------------------------------------------------------------------------- */
 
 /* The face that a direction points at. */
