@@ -77,8 +77,6 @@ instance_of_block(const struct bw_bind *bind, uint32_t device_index,
                   const struct bw_plane_layout *plane, uint64_t block)
 {
     const uint32_t columns = plane->levels[0].tiles_x;
-    if (!columns)
-        return instance_at(bind, device_index, 0, 0);
     const VkExtent3D tile_px = bw_plane_tile_px(plane->format, plane->tile_bl);
     return instance_at(bind, device_index, (int64_t)(block % columns * tile_px.width),
                        (int64_t)(block / columns * tile_px.height));

@@ -122,7 +122,7 @@ charge(struct bw_device_memory *memory)
     const enum bw_heap heap = bw_device_memory_type(memory)->heap;
     uint32_t physical_mask = 0;
     bw_foreach_bit(index, memory->instance_mask)
-        physical_mask |= 1u << device->memory->physical_indices[index];
+        physical_mask |= 1u << device->physical_indices[index];
 
     if (!bw_heap_charge(heap, physical_mask, memory->size_B))
         return bw_errorf(device, VK_ERROR_OUT_OF_DEVICE_MEMORY,

@@ -89,6 +89,7 @@ bw_image_describe(const struct bw_device *device, const VkImageCreateInfo *info,
         .layer_count = info->arrayLayers,
         .sample_count = info->samples,
         .tiling = tiling,
+        .tile_small_levels = info->flags & VK_IMAGE_CREATE_SPLIT_INSTANCE_BIND_REGIONS_BIT,
         /* A sparse image has one range of opaque offsets, whatever its planes. */
         .disjoint = (info->flags & VK_IMAGE_CREATE_DISJOINT_BIT) &&
                     bw_format_is_multi_planar(format) && !image->resource.is_sparse,

@@ -24,17 +24,6 @@ find_listeners(const VkDeviceCreateInfo *info, struct bw_memory_listener *listen
     return count;
 }
 
-static void
-find_physical_indices(const struct bw_device *device, const VkDeviceCreateInfo *info,
-                      uint32_t *indices)
-{
-    const VkDeviceGroupDeviceCreateInfo *group =
-        bw_find_struct(info->pNext, DEVICE_GROUP_DEVICE_CREATE_INFO);
-    indices[0] = device->physical->index;
-    for (uint32_t i = 0; group && i < BW_MIN(group->physicalDeviceCount, device->device_count); i++)
-        indices[i] = bw_physical_device_from_handle(group->pPhysicalDevices[i])->index;
-}
-
 VkResult
 bw_memory_init(struct bw_device *device, const VkDeviceCreateInfo *info)
 {
@@ -52,7 +41,6 @@ bw_memory_init(struct bw_device *device, const VkDeviceCreateInfo *info)
         }
     }
     state->listener_count = find_listeners(info, state->listeners);
-    find_physical_indices(device, info, state->physical_indices);
     bw_page_pool_init(&state->pool, BW_MIN(MAX_IDLE_B, bw_vm_ram_B() / 8));
     for (enum bw_heap heap = 0; heap < BW_HEAP_COUNT; heap++)
         bw_heap_file_init(&state->files[heap]);

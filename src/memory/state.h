@@ -16,8 +16,7 @@ struct bw_memory_listener {
 struct bw_device_memory_state {
     struct bw_page_pool pool;
     struct bw_heap_file files[BW_HEAP_COUNT];
-    struct bw_tracker *tracker;                /* NULL unless in strict mode */
-    uint32_t physical_indices[BW_MAX_DEVICES]; /* by device index */
+    struct bw_tracker *tracker; /* NULL unless in strict mode */
     uint32_t process;
     uint32_t listener_count; /* VK_EXT_device_memory_report */
     struct bw_memory_listener listeners[];
