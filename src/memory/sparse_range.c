@@ -144,9 +144,11 @@ bw_block_bind_apply(const struct bw_block_bind *bind)
 
     const int64_t gained = seams_gained(ids, count, bind->block_id);
     const int64_t limit = (int64_t)(bw_vm_max_mappings() / 8 * 7);
-    if (process_seams + gained > limit || !remap(bind, instance + bind->offset_B))
-        return bw_errorf(range->device, VK_ERROR_OUT_OF_DEVICE_MEMORY,
-                         "sparse bindings need more mappings than vm.max_map_count allows");
+    if (process_seams + gained > limit || !remap(bind, instance + bind->offset_B)) {
+        bw_report(range->device, VK_DEBUG_UTILS_MESSAGE_SEVERITY_ERROR_BIT_EXT, NULL,
+                  "sparse bindings need more mappings than vm.max_map_count allows");
+        return VK_ERROR_OUT_OF_DEVICE_MEMORY;
+    }
     process_seams += gained;
     range->seams += gained;
 
