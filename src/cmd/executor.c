@@ -53,14 +53,14 @@ run_watched(struct bw_exec *exec, bw_record_fn run, const void *payload)
     exec->running = NULL;
     queue->deadline_ns = bw_deadline_ns(timeout_ms * 1000000);
     run(exec, payload);
-    queue->deadline_ns = BW_FOREVER;
+    if (atomic_exchange(&queue->deadline_ns, BW_FOREVER))
+        return;
 
-    if (atomic_exchange(&queue->timed_out, false))
-        bw_errorf(
-            queue, VK_ERROR_DEVICE_LOST,
-            "device lost: a command of pipeline \"%s\" ran longer than BINDWEED_TIMEOUT (%" PRIu64
-            " ms)",
-            exec->running ? exec->running : "(unnamed)", timeout_ms);
+    queue->device->lost = true;
+    bw_errorf(queue, VK_ERROR_DEVICE_LOST,
+              "device lost: a command of pipeline \"%s\" ran longer than BINDWEED_TIMEOUT (%" PRIu64
+              " ms)",
+              exec->running ? exec->running : "(unnamed)", timeout_ms);
 }
 
 static void

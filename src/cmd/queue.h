@@ -37,10 +37,9 @@ struct bw_queue {
     bool has_thread;
     pthread_t thread;
 
-    /* Under BINDWEED_TIMEOUT: when the running command's time is up, and whether it ran past that.
+    /* Under BINDWEED_TIMEOUT: when the running command's time is up. The watchdog then zeroes it.
      */
     _Atomic uint64_t deadline_ns;
-    atomic_bool timed_out;
 
     /* The thread's own. */
     struct bw_worker worker;

@@ -13,8 +13,9 @@
 #include "memory/memory.h"
 
 /* Has room for one more signal, that of a fence. Its counts start at zero. */
-static struct bw_batch *
-batch_create(size_t wait_count, size_t cmd_buffer_count, size_t signal_count, size_t host_data_B)
+static VkResult
+batch_create(size_t wait_count, size_t cmd_buffer_count, size_t signal_count, size_t host_data_B,
+             struct bw_batch **batch_out)
 {
     const size_t header_B = bw_align(sizeof(struct bw_batch), 16);
     const size_t point_count = wait_count + signal_count + 1;
@@ -22,13 +23,14 @@ batch_create(size_t wait_count, size_t cmd_buffer_count, size_t signal_count, si
         calloc(1, header_B + point_count * sizeof(struct bw_point) +
                       cmd_buffer_count * sizeof(struct bw_batch_cmd_buffer) + host_data_B);
     if (!batch)
-        return NULL;
+        return VK_ERROR_OUT_OF_HOST_MEMORY;
 
     batch->waits = (struct bw_point *)((char *)batch + header_B);
     batch->signals = batch->waits + wait_count;
     batch->cmd_buffers = (struct bw_batch_cmd_buffer *)(batch->waits + point_count);
     batch->host_data = batch->cmd_buffers + cmd_buffer_count;
-    return batch;
+    *batch_out = batch;
+    return VK_SUCCESS;
 }
 
 static void
@@ -81,7 +83,7 @@ add_semaphores(struct bw_batch *batch, const void *chain, uint32_t wait_count,
 /* How one kind of info struct becomes a batch. */
 struct submit_kind {
     size_t info_B;
-    struct bw_batch *(*create)(struct bw_device *device, const void *info);
+    VkResult (*create)(struct bw_device *device, const void *info, struct bw_batch **batch_out);
     void (*fill)(struct bw_batch *batch, const void *info);
 };
 
@@ -90,20 +92,20 @@ submit(VkQueue handle, const struct submit_kind *kind, uint32_t count, const voi
        VkFence fence)
 {
     BW_FROM_HANDLE(bw_queue, queue, handle);
-    const VkResult result = bw_queue_prepare(queue);
+    VkResult result = bw_queue_prepare(queue);
     if (result != VK_SUCCESS || (!count && !fence))
         return result;
 
     struct bw_list batches;
     bw_list_init(&batches);
     for (uint32_t i = 0; i < BW_MAX(count, 1); i++) {
-        struct bw_batch *batch =
-            count ? kind->create(queue->device, (const char *)infos + i * kind->info_B)
-                  : batch_create(0, 0, 0, 0);
-        if (!batch) {
+        struct bw_batch *batch = NULL;
+        result = count ? kind->create(queue->device, (const char *)infos + i * kind->info_B, &batch)
+                       : batch_create(0, 0, 0, 0, &batch);
+        if (result != VK_SUCCESS) {
             bw_list_foreach(struct bw_batch, made, &batches, link)
                 bw_batch_destroy(made);
-            return VK_ERROR_OUT_OF_HOST_MEMORY;
+            return result;
         }
         bw_list_append(&batches, &batch->link);
     }
@@ -119,12 +121,12 @@ submit(VkQueue handle, const struct submit_kind *kind, uint32_t count, const voi
     return VK_SUCCESS;
 }
 
-static struct bw_batch *
-create_for_submit2(struct bw_device *device, const void *data)
+static VkResult
+create_for_submit2(struct bw_device *device, const void *data, struct bw_batch **batch_out)
 {
     const VkSubmitInfo2 *info = data;
     return batch_create(info->waitSemaphoreInfoCount, info->commandBufferInfoCount,
-                        info->signalSemaphoreInfoCount, 0);
+                        info->signalSemaphoreInfoCount, 0, batch_out);
 }
 
 static void
@@ -152,12 +154,12 @@ bw_QueueSubmit2(VkQueue queue, uint32_t submitCount, const VkSubmitInfo2 *pSubmi
     return submit(queue, &kind, submitCount, pSubmits, fence);
 }
 
-static struct bw_batch *
-create_for_submit(struct bw_device *device, const void *data)
+static VkResult
+create_for_submit(struct bw_device *device, const void *data, struct bw_batch **batch_out)
 {
     const VkSubmitInfo *info = data;
     return batch_create(info->waitSemaphoreCount, info->commandBufferCount,
-                        info->signalSemaphoreCount, 0);
+                        info->signalSemaphoreCount, 0, batch_out);
 }
 
 static void
@@ -184,17 +186,19 @@ bw_QueueSubmit(VkQueue queue, uint32_t submitCount, const VkSubmitInfo *pSubmits
     return submit(queue, &kind, submitCount, pSubmits, fence);
 }
 
-static struct bw_batch *
-create_for_sparse(struct bw_device *device, const void *data)
+static VkResult
+create_for_sparse(struct bw_device *device, const void *data, struct bw_batch **batch_out)
 {
     const VkBindSparseInfo *info = data;
-    struct bw_batch *batch =
-        batch_create(info->waitSemaphoreCount, 0, info->signalSemaphoreCount, 0);
-    if (batch && bw_sparse_batch_create(device, info, &batch->sparse) != VK_SUCCESS) {
-        free(batch);
-        return NULL;
-    }
-    return batch;
+    VkResult result =
+        batch_create(info->waitSemaphoreCount, 0, info->signalSemaphoreCount, 0, batch_out);
+    if (result != VK_SUCCESS)
+        return result;
+
+    result = bw_sparse_batch_create(device, info, &(*batch_out)->sparse);
+    if (result != VK_SUCCESS)
+        free(*batch_out);
+    return result;
 }
 
 static void
@@ -214,11 +218,11 @@ bw_QueueBindSparse(VkQueue queue, uint32_t bindInfoCount, const VkBindSparseInfo
     return submit(queue, &kind, bindInfoCount, pBindInfo, fence);
 }
 
-static struct bw_batch *
-create_for_host_work(struct bw_device *device, const void *data)
+static VkResult
+create_for_host_work(struct bw_device *device, const void *data, struct bw_batch **batch_out)
 {
     const struct bw_host_work *work = data;
-    return batch_create(work->wait_count, 0, 0, work->data_B);
+    return batch_create(work->wait_count, 0, 0, work->data_B, batch_out);
 }
 
 static void

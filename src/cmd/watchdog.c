@@ -20,9 +20,9 @@ patrol(struct bw_device *device)
     const uint64_t now_ns = bw_time_ns();
     uint64_t next_ns = now_ns + bw_settings()->timeout_ms * 1000000;
     bw_list_foreach(struct bw_queue, queue, &device->queues->list, link) {
-        const uint64_t deadline_ns = queue->deadline_ns;
-        if (deadline_ns <= now_ns) {
-            queue->timed_out = true;
+        uint64_t deadline_ns = queue->deadline_ns;
+        if (deadline_ns <= now_ns &&
+            atomic_compare_exchange_strong(&queue->deadline_ns, &deadline_ns, 0)) {
             device->lost = true;
             bw_notifier_wake(&device->progress);
         }
