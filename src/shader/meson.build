@@ -1,3 +1,5 @@
+base_sources += files('backend.c', 'compute.c', 'shader.c')
+
 subdir('ir')
 subdir('passes')
 subdir('math')

@@ -271,6 +271,13 @@ ir_load_field(struct ir_builder *b, enum ir_type type, ir_val pointer, uint32_t 
 }
 
 ir_val
+ir_table(struct ir_builder *b, const void *data, uint32_t size_B)
+{
+    return ir_emit(
+        b, &(struct ir_instr){.op = IR_TABLE, .type = IR_I64, .imm = size_B, .table = data}, NULL);
+}
+
+ir_val
 ir_scratch(struct ir_builder *b, uint32_t size_B)
 {
     const uint32_t offset_B = b->shader->scratch_B;

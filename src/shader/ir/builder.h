@@ -188,6 +188,9 @@ void ir_fence(struct ir_builder *b);
 /* A field of a host struct that is always there and never changes, such as the environment. */
 ir_val ir_load_field(struct ir_builder *b, enum ir_type type, ir_val pointer, uint32_t offset_B);
 
+/* The address of a read-only copy of `data`, aligned to 64. */
+ir_val ir_table(struct ir_builder *b, const void *data, uint32_t size_B);
+
 /* The address of `size_B` new bytes of scratch memory, aligned to 64. */
 ir_val ir_scratch(struct ir_builder *b, uint32_t size_B);
 

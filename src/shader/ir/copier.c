@@ -9,7 +9,7 @@ ir_copier_value(struct ir_copier *c, const struct ir_instr *value)
         return NULL;
     if (c->map[value->id])
         return c->map[value->id];
-    if (value->op == IR_CONST || value->op == IR_LANES || value->op == IR_ARG)
+    if (!value->list)
         return c->map[value->id] = ir_emit_verbatim(c->b, value, NULL);
 
     /* Its definition was on a path that has turned out never to run. */
@@ -88,8 +88,8 @@ ir_copier_map_results(struct ir_copier *c, const struct ir_instr *instr, ir_val 
     }
 }
 
-static void
-copy_range(struct ir_copier *c, const struct ir_instr *first, const struct ir_instr *end)
+void
+ir_copier_range(struct ir_copier *c, const struct ir_instr *first, const struct ir_instr *end)
 {
     for (const struct ir_instr *instr = first; instr != end && !c->b->list->has_ended;
          instr = instr->next) {
@@ -101,7 +101,7 @@ copy_range(struct ir_copier *c, const struct ir_instr *first, const struct ir_in
 void
 ir_copier_list(struct ir_copier *c, const struct ir_list *list)
 {
-    copy_range(c, list->first, NULL);
+    ir_copier_range(c, list->first, NULL);
 }
 
 /* Only the part from the first break onwards needs a block, and a lone final break needs none. */
@@ -115,9 +115,9 @@ copy_as_block(struct ir_copier *c, const struct ir_instr *instr, const struct ir
         ir_copier_list(c, list);
         return;
     }
-    copy_range(c, list->first, exit);
+    ir_copier_range(c, list->first, exit);
     const ir_val block = c->map[instr->id] = ir_push_block(c->b);
-    copy_range(c, exit, NULL);
+    ir_copier_range(c, exit, NULL);
     ir_pop(c->b);
     ir_copier_map_results(c, instr, block);
 }

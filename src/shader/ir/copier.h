@@ -29,6 +29,9 @@ ir_val ir_copier_value(struct ir_copier *c, const struct ir_instr *value);
 
 void ir_copier_list(struct ir_copier *c, const struct ir_list *list);
 
+/* Copies from `first` up to but not including `end`. */
+void ir_copier_range(struct ir_copier *c, const struct ir_instr *first, const struct ir_instr *end);
+
 /* Copies one instruction, without offering it to `intercept`. */
 void ir_copier_instr(struct ir_copier *c, const struct ir_instr *instr);
 

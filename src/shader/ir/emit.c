@@ -46,13 +46,21 @@ hash_instr(const struct ir_instr *instr)
     return hash;
 }
 
+static size_t
+table_size_B(const struct ir_instr *instr)
+{
+    return instr->op == IR_LANES   ? BW_LANES * sizeof(*instr->lanes)
+           : instr->op == IR_TABLE ? instr->imm
+                                   : 0;
+}
+
 static bool
 instrs_equal(const struct ir_instr *x, const struct ir_instr *y)
 {
     return x->op == y->op && x->type == y->type && x->flags == y->flags && x->imm == y->imm &&
            x->src_count == y->src_count && x->result_count == y->result_count &&
            (!x->src_count || !memcmp(x->src, y->src, x->src_count * sizeof(ir_val))) &&
-           (x->op != IR_LANES || !memcmp(x->lanes, y->lanes, BW_LANES * sizeof(*x->lanes)));
+           (!table_size_B(x) || !memcmp(x->table, y->table, table_size_B(x)));
 }
 
 static struct table_entry *
@@ -114,9 +122,9 @@ ir_instr_create(struct ir_builder *b, const struct ir_instr *like)
         instr->src[i] = like->src[i];
         shader->has_escapes |= like->src[i] && !ir_is_visible(like->src[i]);
     }
-    if (like->op == IR_LANES)
-        instr->lanes = memcpy(ir_alloc(shader, BW_LANES, sizeof(uint64_t)), like->lanes,
-                              BW_LANES * sizeof(uint64_t));
+    if (table_size_B(like))
+        instr->table =
+            memcpy(ir_alloc(shader, 1, table_size_B(like)), like->table, table_size_B(like));
     ir_find_bounds(instr);
     return instr;
 }

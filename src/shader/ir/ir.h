@@ -95,6 +95,7 @@ struct ir_instr {
     union {
         struct ir_construct *construct;
         const uint64_t *lanes;
+        const void *table; /* `imm` bytes */
         struct {
             struct ir_instr *target;     /* of a jump */
             struct ir_instr *next_break; /* of the same target */

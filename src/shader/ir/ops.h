@@ -91,6 +91,7 @@
 #define IR_OTHER_OPS(X) \
     X(CONST,      const,      GIVEN, IR_FLOATS) \
     X(LANES,      lanes,      GIVEN, IR_FLOATS) /* a constant for each lane */ \
+    X(TABLE,      table,      GIVEN, IR_FLOATS) \
     X(ARG,        arg,        GIVEN, IR_FLOATS) \
     X(RESULT,     result,     GIVEN, IR_FLOATS) /* one result of its parent */ \
     X(PARAM,      param,      GIVEN, IR_FLOATS) /* a value that its parent loop carries */ \

@@ -25,6 +25,8 @@ print_value(const struct ir_instr *value)
             print_bits(value->type, value->lanes[lane]);
         }
         fputs(">", stderr);
+    } else if (value->op == IR_TABLE) {
+        fprintf(stderr, "table%u", value->id);
     } else if (value->op == IR_ARG) {
         fprintf(stderr, "arg%" PRIu64, value->imm);
     } else {

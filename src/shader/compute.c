@@ -1,0 +1,169 @@
+/* The compute stage: one function that runs a row of workgroups. */
+#include "shader/ir/abstract.h"
+#include "shader/ir/internal.h"
+#include "shader/ir/rewrite.h"
+#include "shader/passes/passes.h"
+#include "shader/shader.h"
+
+struct kernel {
+    const uint32_t *size;
+    uint32_t invocations, subgroups;
+    ir_val shared;
+    uint32_t shared_B;
+    bool has_barriers;
+};
+
+static ir_val
+local_index(struct ir_builder *b, const struct kernel *kernel)
+{
+    const ir_val first = ir_imul_i(
+        b, kernel->subgroups > 1 ? ir_sysval(b, SpvBuiltInSubgroupId, 0, IR_I32) : ir_i32(b, 0),
+        BW_LANES);
+    return ir_iadd(b, first, ir_lane(b));
+}
+
+static ir_val
+local_id(struct ir_builder *b, const struct kernel *kernel, unsigned axis)
+{
+    const uint32_t *size = kernel->size;
+    const uint32_t below = axis == 0 ? 1 : axis == 1 ? size[0] : size[0] * size[1];
+    const ir_val id = ir_udiv_i(b, local_index(b, kernel), below);
+
+    if (size[axis] == 1)
+        return ir_i32(b, 0);
+    if (below * size[axis] == kernel->invocations)
+        return id;
+    if (bw_is_pow2(size[axis]))
+        return ir_urem_i(b, id, size[axis]);
+    return ir_isub(b, id, ir_imul_i(b, ir_udiv_i(b, id, size[axis]), size[axis]));
+}
+
+/* Leaves the ids of the subgroup and the workgroup, for the loops over them to fill in. */
+static ir_val
+lower_sysval(struct ir_builder *b, const struct kernel *kernel, const struct ir_instr *instr)
+{
+    const unsigned axis = BW_MIN(ir_sysval_component(instr), 2);
+
+    switch (ir_sysval_builtin(instr)) {
+    case SpvBuiltInSubgroupId:
+        return kernel->subgroups > 1 ? NULL : ir_i32(b, 0);
+    case SpvBuiltInWorkgroupId:
+        return NULL;
+    case SpvBuiltInLocalInvocationIndex:
+        return local_index(b, kernel);
+    case SpvBuiltInLocalInvocationId:
+        return local_id(b, kernel, axis);
+    case SpvBuiltInGlobalInvocationId: {
+        const ir_val first =
+            ir_imul_i(b, ir_sysval(b, SpvBuiltInWorkgroupId, axis, IR_I32), kernel->size[axis]);
+        return ir_iadd(b, first, local_id(b, kernel, axis));
+    }
+    case SpvBuiltInWorkgroupSize:
+        return ir_i32(b, kernel->size[axis]);
+    case SpvBuiltInNumSubgroups:
+        return ir_i32(b, kernel->subgroups);
+    case SpvBuiltInNumWorkgroups:
+        return ir_load_field(b, IR_I32, ir_arg(b, BW_ARG_A),
+                             offsetof(struct bw_compute_args, workgroup_count) + 4 * axis);
+    default:
+        ir_fail(b->context, IR_BAD_SHADER, "a compute shader reads built-in %u",
+                ir_sysval_builtin(instr));
+    }
+}
+
+/* Workgroup memory is this thread's scratch memory, with its size as the limit. */
+static void
+lower_shared_access(struct ir_builder *b, const struct kernel *kernel, const struct ir_instr *instr,
+                    ir_val *results)
+{
+    ir_val src[IR_SRC_COMPARE + 1];
+    struct ir_instr access = *instr;
+
+    for (uint32_t i = 0; i < instr->src_count; i++)
+        src[i] = instr->src[i];
+    src[IR_SRC_BASE] = kernel->shared;
+    src[IR_SRC_LIMIT] = ir_i32(b, kernel->shared_B);
+    access.src = src;
+    access.flags = IR_MEM_LOCAL | IR_MEM_SMALL;
+    ir_copy(b, &access, results);
+}
+
+static bool
+lower_invocation(struct ir_builder *b, const struct ir_instr *instr, ir_val *results, void *data)
+{
+    struct kernel *kernel = data;
+
+    if (instr->flags & IR_MEM_SHARED) {
+        lower_shared_access(b, kernel, instr, results);
+        return true;
+    }
+    switch (instr->op) {
+    case IR_SYSVAL:
+        results[0] = lower_sysval(b, kernel, instr);
+        return results[0];
+    case IR_SHARED:
+        results[0] = kernel->shared;
+        return true;
+    case IR_BARRIER:
+        /* The lanes of one subgroup are always in step. */
+        kernel->has_barriers = kernel->subgroups > 1;
+        return !kernel->has_barriers;
+    default:
+        return false;
+    }
+}
+
+static struct ir_shader *
+build_workgroup(struct ir_context *context, const struct ir_shader *body,
+                const struct bw_shader_info *info)
+{
+    const uint32_t *size = info->compute.size;
+    struct kernel kernel = {.size = size,
+                            .invocations = size[0] * size[1] * size[2],
+                            .shared_B = info->compute.shared_B};
+    struct ir_shader *shader = ir_shader_create(context);
+    struct ir_builder b;
+
+    kernel.subgroups = BW_DIV_ROUND_UP(kernel.invocations, BW_LANES);
+    shader->scratch_B = body->scratch_B;
+    ir_builder_init(&b, shader);
+    kernel.shared = ir_scratch(&b, kernel.shared_B);
+    ir_inline(&b, body, lower_invocation, &kernel);
+    ir_build_ssa(shader);
+    ir_lower_arrays(shader, kernel.has_barriers ? kernel.subgroups : 1);
+    ir_fuse(shader);
+    if (kernel.has_barriers)
+        ir_predicate_barriers(shader);
+    ir_loop_subgroups(shader, kernel.invocations);
+    return shader;
+}
+
+static bool
+lower_workgroup_id(struct ir_builder *b, const struct ir_instr *instr, ir_val *results, void *data)
+{
+    const ir_val *id = data;
+    if (instr->op == IR_SYSVAL)
+        results[0] = id[BW_MIN(ir_sysval_component(instr), 2)];
+    return results[0];
+}
+
+static void
+build_compute(struct ir_builder *b, const struct ir_shader *body, const struct bw_shader_info *info,
+              const void *key)
+{
+    const struct ir_shader *workgroup = build_workgroup(b->context, body, info);
+    ir_val id[3];
+
+    for (unsigned axis = 0; axis < 3; axis++)
+        id[axis] = ir_load_field(b, IR_I32, ir_arg(b, BW_ARG_B), 4 * axis);
+    const ir_val end = ir_iadd(b, id[0], ir_u2u(b, IR_I32, ir_arg(b, BW_ARG_C)));
+
+    const ir_val loop = ir_push_loop_with(b, id, 1);
+    id[0] = loop->construct->params[0];
+    ir_break_if(b, ir_ieq(b, id[0], end), loop);
+    ir_inline(b, workgroup, lower_workgroup_id, id);
+    ir_repeat_with(b, (ir_val[]){ir_iadd_i(b, id[0], 1)}, 1);
+    ir_pop(b);
+}
+
+const struct bw_stage bw_compute_stage = {"compute", build_compute};

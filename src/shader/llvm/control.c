@@ -1,0 +1,383 @@
+/* Control flow, and the function around it.
+ *
+ * Uniform branches stay branches. Where lanes part, those that leave wait at the end of their
+ * target while the others go on, and once no lane is left, control moves to the innermost place
+ * where some may be waiting.
+ */
+#include <stdlib.h>
+#include <string.h>
+
+#include "shader/llvm/emit.h"
+#include "shader/resources/runtime.h"
+
+struct junction {
+    LLVMBasicBlockRef head; /* of a loop */
+    LLVMBasicBlockRef otherwise, end;
+    ll_val arrived; /* a variable: the lanes at the end, where some can leak */
+    ll_val turning; /* a variable: the lanes in a loop, where some can leave early */
+};
+
+static ll_val
+full_mask(struct emitter *e)
+{
+    return e->mask ? e->mask : ll_int(vector_type(e->ll, IR_BOOL), UINT64_MAX);
+}
+
+static ll_val
+any_lane(struct ll *ll, ll_val mask)
+{
+    return ll_call(ll, "llvm.vector.reduce.or", to_bits(ll, mask), NULL, NULL);
+}
+
+static void
+create_variables(struct emitter *e, const ir_val *receivers, uint32_t count)
+{
+    struct ll *ll = e->ll;
+
+    for (uint32_t i = 0; i < count; i++) {
+        const struct ir_shape shape = shape_of(e, receivers[i]);
+        ll_val *variables = e->values[receivers[i]->id].variables;
+        if (!e->job->live[receivers[i]->id])
+            continue;
+
+        ll_type type = is_one_scalar(shape) ? scalar_type(ll, receivers[i]->type)
+                                            : vector_type(ll, receivers[i]->type);
+        variables[0] = ll_variable(ll, type);
+        variables[1] = shape.guarded ? ll_variable(ll, ll->i1) : NULL;
+        if (receivers[i]->op == IR_RESULT && shape_of(e, receivers[i]->parent).divergent)
+            ll_set(ll, variables[0], LLVMConstNull(type));
+    }
+}
+
+static void
+pass_values(struct emitter *e, const struct ir_instr *instr, const ir_val *receivers, bool merges)
+{
+    struct ll *ll = e->ll;
+
+    for (uint32_t i = 0; i < instr->src_count; i++) {
+        const ll_val *variables = e->values[receivers[i]->id].variables;
+        if (!variables[0])
+            continue;
+
+        ll_val value = is_one_scalar(shape_of(e, receivers[i])) ? get_scalar(e, instr->src[i])
+                                                                : get_vector(e, instr->src[i]);
+        if (merges && e->mask) {
+            ll_val active = active_bits(e);
+            value = ll_select(ll, active, value, ll_get(ll, variables[0]));
+        }
+        ll_set(ll, variables[0], value);
+        if (variables[1])
+            ll_set(ll, variables[1],
+                   get_guard(e, instr->src[i]) ? get_guard(e, instr->src[i])
+                                               : ll_int(ll->i1, true));
+    }
+}
+
+static void
+receive_values(struct emitter *e, const ir_val *receivers, uint32_t count)
+{
+    for (uint32_t i = 0; i < count; i++) {
+        struct value *value = &e->values[receivers[i]->id];
+        if (value->variables[0])
+            *(is_one_scalar(shape_of(e, receivers[i])) ? &value->runs[0] : &value->vector) =
+                ll_get(e->ll, value->variables[0]);
+        if (value->variables[1])
+            value->guard = ll_get(e->ll, value->variables[1]);
+    }
+}
+
+/* Where to go once all lanes have left `list`, on their way to `target` or beyond. */
+static LLVMBasicBlockRef
+next_stop(struct emitter *e, const struct ir_list *list, const struct ir_instr *target)
+{
+    while (list->owner != target && !shape_of(e, list->owner).divergent)
+        list = list->outer;
+
+    const struct junction *junction = e->values[list->owner->id].junction;
+    return junction->otherwise && list == &list->owner->construct->body ? junction->otherwise
+                                                                        : junction->end;
+}
+
+static void
+emit_break(struct emitter *e, const struct ir_instr *instr)
+{
+    struct ll *ll = e->ll;
+    const struct ir_instr *target = instr->target;
+    ll_val arrived = e->values[target->id].junction->arrived;
+
+    pass_values(e, instr, target->results, shape_of(e, target).merges);
+    if (arrived)
+        ll_set(ll, arrived, ll_or(ll, ll_get(ll, arrived), full_mask(e)));
+    ll_jump(ll, next_stop(e, instr->list, target));
+}
+
+static void
+return_if_lost(struct ll *ll)
+{
+    ll_val env =
+        LLVMBuildIntToPtr(ll->builder, LLVMGetParam(ll->function, BW_ARG_ENV), ll->pointer, "");
+    ll_val runtime =
+        ll_load(ll, ll->pointer, ll_offset_i(ll, env, offsetof(struct bw_shader_env, runtime)));
+    ll_val lost =
+        ll_load(ll, ll->i32,
+                ll_load(ll, ll->pointer,
+                        ll_offset_i(ll, runtime, offsetof(struct bw_shader_runtime, lost))));
+    LLVMBasicBlockRef leave = ll_block(ll), go_on = ll_block(ll);
+
+    LLVMSetVolatile(lost, true);
+    ll_branch(ll, ll_icmp_i(ll, LLVMIntEQ, lost, 0), go_on, leave);
+    ll_enter(ll, leave);
+    LLVMBuildRetVoid(ll->builder);
+    ll_enter(ll, go_on);
+}
+
+static void
+emit_repeat(struct emitter *e, const struct ir_instr *instr)
+{
+    const struct junction *junction = e->values[instr->target->id].junction;
+
+    if (e->job->watch_for_loss)
+        return_if_lost(e->ll);
+    pass_values(e, instr, instr->target->construct->params, false);
+    if (junction->turning)
+        ll_set(e->ll, junction->turning, full_mask(e));
+    ll_jump(e->ll, junction->head);
+}
+
+static void emit_list(struct emitter *e, const struct ir_list *list);
+
+/* A side that only passes values on is cheaper to run than to skip. */
+static void
+emit_masked_side(struct emitter *e, const struct ir_list *side, ll_val mask,
+                 LLVMBasicBlockRef after)
+{
+    const struct ir_instr *first = side->first;
+    while (!e->job->live[first->id])
+        first = first->next;
+
+    if (first->op != IR_BREAK) {
+        LLVMBasicBlockRef taken = ll_block(e->ll);
+        ll_branch(e->ll, any_lane(e->ll, mask), taken, after);
+        ll_enter(e->ll, taken);
+    }
+    e->mask = mask;
+    emit_list(e, side);
+}
+
+static void
+emit_if(struct emitter *e, const struct ir_instr *instr, struct junction *junction)
+{
+    struct ll *ll = e->ll;
+    const struct ir_construct *construct = instr->construct;
+    LLVMBasicBlockRef otherwise = ll_block(ll);
+    ll_val mask = e->mask;
+
+    if (is_uniform(e, instr->src[0])) {
+        LLVMBasicBlockRef then = ll_block(ll);
+        ll_branch(ll, get_scalar(e, instr->src[0]), then, otherwise);
+        ll_enter(ll, then);
+        emit_list(e, &construct->body);
+        ll_enter(ll, otherwise);
+        e->mask = mask;
+        emit_list(e, &construct->otherwise);
+        return;
+    }
+
+    ll_val condition = get_vector(e, instr->src[0]);
+    junction->otherwise = otherwise;
+    emit_masked_side(e, &construct->body, ll_both(ll, mask, condition), otherwise);
+    ll_enter(ll, otherwise);
+    emit_masked_side(e, &construct->otherwise, ll_both(ll, mask, ll_not(ll, condition)),
+                     junction->end);
+}
+
+static void
+emit_loop(struct emitter *e, const struct ir_instr *instr, struct junction *junction)
+{
+    struct ll *ll = e->ll;
+    const struct ir_construct *construct = instr->construct;
+
+    create_variables(e, construct->params, instr->src_count);
+    pass_values(e, instr, construct->params, false);
+    if (shape_of(e, instr).divergent || shape_of(e, instr).leaks) {
+        junction->turning = ll_variable(ll, vector_type(ll, IR_BOOL));
+        ll_set(ll, junction->turning, full_mask(e));
+    }
+
+    junction->head = ll_block(ll);
+    ll_jump(ll, junction->head);
+    ll_enter(ll, junction->head);
+    if (junction->turning)
+        e->mask = ll_get(ll, junction->turning);
+    receive_values(e, construct->params, instr->src_count);
+    emit_list(e, &construct->body);
+}
+
+static void
+leave_construct(struct emitter *e, const struct ir_instr *instr, const struct junction *junction)
+{
+    struct ll *ll = e->ll;
+    const struct ir_shape shape = shape_of(e, instr);
+    const bool may_be_empty = shape.divergent && shape.leaks;
+
+    if (!instr->construct->breaks) {
+        if (may_be_empty)
+            ll_jump(ll, next_stop(e, instr->list, NULL));
+        else
+            LLVMBuildUnreachable(ll->builder);
+        return;
+    }
+
+    if (junction->arrived)
+        e->mask = ll_get(ll, junction->arrived);
+    if (may_be_empty) {
+        LLVMBasicBlockRef go_on = ll_block(ll);
+        ll_branch(ll, any_lane(ll, e->mask), go_on, next_stop(e, instr->list, NULL));
+        ll_enter(ll, go_on);
+    }
+    receive_values(e, instr->results, instr->result_count);
+}
+
+static void
+emit_construct(struct emitter *e, const struct ir_instr *instr)
+{
+    struct ll *ll = e->ll;
+    struct junction junction = {.end = ll_block(ll)};
+    ll_val mask = e->mask;
+
+    e->values[instr->id].junction = &junction;
+    create_variables(e, instr->results, instr->result_count);
+    if (shape_of(e, instr).leaks) {
+        junction.arrived = ll_variable(ll, vector_type(ll, IR_BOOL));
+        ll_set(ll, junction.arrived, LLVMConstNull(vector_type(ll, IR_BOOL)));
+    }
+
+    if (instr->op == IR_IF)
+        emit_if(e, instr, &junction);
+    else if (instr->op == IR_LOOP)
+        emit_loop(e, instr, &junction);
+    else
+        emit_list(e, &instr->construct->body);
+
+    ll_enter(ll, junction.end);
+    e->mask = mask;
+    leave_construct(e, instr, &junction);
+    e->values[instr->id].junction = NULL;
+}
+
+static void
+emit_call(struct emitter *e, const struct ir_instr *instr)
+{
+    struct ll *ll = e->ll;
+    const unsigned count = instr->src_count - 1;
+    ll_type types[BW_ARG_COUNT];
+    ll_val args[BW_ARG_COUNT];
+
+    for (unsigned i = 0; i < count; i++) {
+        types[i] = ll->i64;
+        args[i] = get_scalar(e, instr->src[1 + i]);
+    }
+    ll_val callee = LLVMBuildIntToPtr(ll->builder, get_scalar(e, instr->src[0]), ll->pointer, "");
+    e->values[instr->id].runs[0] = LLVMBuildCall2(
+        ll->builder, LLVMFunctionType(ll->i64, types, count, false), callee, args, count, "");
+}
+
+static void
+emit_same(struct emitter *e, const struct ir_instr *instr)
+{
+    get_scalar(e, instr->src[0]);
+    e->values[instr->id] = e->values[instr->src[0]->id];
+}
+
+static void
+emit_instr(struct emitter *e, const struct ir_instr *instr)
+{
+    switch (instr->op) {
+    case IR_IF ... IR_LOOP:
+        emit_construct(e, instr);
+        break;
+    case IR_BREAK:
+        emit_break(e, instr);
+        break;
+    case IR_REPEAT:
+        emit_repeat(e, instr);
+        break;
+    case IR_LOAD:
+        emit_load(e, instr);
+        break;
+    case IR_STORE:
+        emit_store(e, instr);
+        break;
+    case IR_ATOMIC:
+        emit_atomic(e, instr);
+        break;
+    case IR_FENCE:
+        LLVMBuildFence(e->ll->builder, LLVMAtomicOrderingAcquireRelease, false, "");
+        break;
+    case IR_CALL:
+        emit_call(e, instr);
+        break;
+    case IR_BALLOT ... IR_SCAN:
+        emit_cross_lane(e, instr);
+        break;
+    case IR_ASSUME_MAX:
+        emit_same(e, instr);
+        break;
+    default:
+        emit_arithmetic(e, instr);
+        break;
+    }
+}
+
+static void
+emit_list(struct emitter *e, const struct ir_list *list)
+{
+    ir_foreach(instr, list) {
+        if (e->job->live[instr->id])
+            emit_instr(e, instr);
+    }
+}
+
+static void
+add_function(struct ll *ll, const char *name, const char *tuning)
+{
+    ll_type params[BW_ARG_COUNT];
+    for (unsigned i = 0; i < BW_ARG_COUNT; i++)
+        params[i] = ll->i64;
+
+    ll->function = LLVMAddFunction(
+        ll->module, name,
+        LLVMFunctionType(LLVMVoidTypeInContext(ll->context), params, BW_ARG_COUNT, false));
+    LLVMAddAttributeAtIndex(
+        ll->function, LLVMAttributeFunctionIndex,
+        LLVMCreateEnumAttribute(
+            ll->context, LLVMGetEnumAttributeKindForName("nounwind", strlen("nounwind")), 0));
+    LLVMAddTargetDependentFunctionAttr(ll->function, "tune-cpu", tuning);
+    LLVMAddTargetDependentFunctionAttr(ll->function, "no-builtins", "");
+}
+
+bool
+emit_function(const struct bw_llvm_job *job, LLVMModuleRef module, const char *name,
+              const char *tuning)
+{
+    struct ll ll;
+    struct emitter e = {
+        .ll = &ll, .job = job, .values = calloc(job->ir->instr_count + 1, sizeof(*e.values))};
+    if (!e.values)
+        return false;
+
+    ll_init(&ll, module, job->isa);
+    add_function(&ll, name, tuning);
+    LLVMBasicBlockRef entry = ll_block(&ll), body = ll_block(&ll);
+    LLVMPositionBuilderAtEnd(ll.entry, entry);
+    ll_enter(&ll, body);
+
+    emit_list(&e, &job->ir->body);
+    if (!LLVMGetBasicBlockTerminator(LLVMGetInsertBlock(ll.builder)))
+        LLVMBuildRetVoid(ll.builder);
+    LLVMBuildBr(ll.entry, body);
+
+    ll_finish(&ll);
+    free(e.values);
+    return true;
+}

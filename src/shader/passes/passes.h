@@ -1,0 +1,41 @@
+/* The passes. Each replaces a shader's body by an equivalent one. */
+#pragma once
+
+#include "shader/ir/ir.h"
+
+/* Turns variables with constant indices into SSA values, and passes values that are used outside
+ * their list through results. Every other pass here needs that done. */
+void ir_build_ssa(struct ir_shader *shader);
+
+/* Unrolls short counted loops, innermost first, and turns small ifs into selects. Returns whether
+ * it unrolled anything. */
+bool ir_straighten(struct ir_shader *shader);
+
+/* The two above, until nothing is left to unroll. */
+void ir_optimise(struct ir_shader *shader);
+
+/* Moves the remaining variables into scratch memory, with a copy for each of `subgroups`. */
+void ir_lower_arrays(struct ir_shader *shader, uint32_t subgroups);
+
+/* Fuses each multiplication into the additions that use it, unless either is exact. */
+void ir_fuse(struct ir_shader *shader);
+
+/* Merges accesses to neighbouring addresses into loads with several results and stores with several
+ * values, of up to 16 bytes. */
+void ir_merge_accesses(struct ir_shader *shader);
+
+#define IR_MAX_ACCESS_B 16
+
+/* Where invocations of a workgroup may take different paths around a barrier, makes them all take
+ * one path, with those that would have left it standing idle. */
+void ir_predicate_barriers(struct ir_shader *shader);
+
+/* Turns one invocation's code into a whole workgroup's: barriers cut it into regions, and each
+ * becomes a loop over the subgroups. Replaces IR_BARRIER and the SubgroupId system value. */
+void ir_loop_subgroups(struct ir_shader *shader, uint32_t invocations);
+
+/* By id: barriers, and the control flow that a workgroup must run together to reach them. */
+const bool *ir_find_collective(const struct ir_shader *shader);
+
+/* With BINDWEED_DUMP=passes, prints and validates the shader. */
+void ir_after_pass(const struct ir_shader *shader, const char *pass);
