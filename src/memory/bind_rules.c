@@ -21,7 +21,18 @@ enum kind {
     KIND_COUNT
 };
 
+/* What a bind must involve for a rule to be worth testing. */
+enum topic {
+    ANY = 1 << 0,
+    CHAIN = 1 << 1,
+    GROUP = 1 << 2,
+    DEDICATED = 1 << 3,
+    EXTERNAL = 1 << 4,
+    ADDRESS = 1 << 5,
+};
+
 struct rule {
+    enum topic topic;
     bw_rule_test *is_broken;
     enum verdict verdict;
     const char *vuids[KIND_COUNT]; /* NULL where the rule does not apply */
@@ -190,100 +201,117 @@ swapchain_without_memory(const struct bw_bind *bind, struct bw_breach *breach)
 #define IMAGES(vuid) {NULL, vuid, vuid}
 
 static const struct rule rules[] = {
-    {structure_type, HARMLESS, BOTH(B("sType-sType"), I("sType-sType"))},
-    {chain_types, HARMLESS, BOTH(B("pNext-pNext"), I("pNext-pNext"))},
-    {chain_unique, HARMLESS, BOTH(B("sType-unique"), I("sType-unique"))},
-    {resource_handle, MALFORMED, BOTH(B("buffer-parameter"), I("image-parameter"))},
-    {memory_handle, MALFORMED, BOTH(B("memory-parameter"), I("pNext-01632"))},
-    {swapchain_handle, MALFORMED, IMAGES(SWAPCHAIN("swapchain-parameter"))},
-    {swapchain_index, MALFORMED, IMAGES(SWAPCHAIN("imageIndex-01644"))},
-    {common_parent, MALFORMED, BOTH(B("commonparent"), I("commonparent"))},
-    {not_sparse, MALFORMED, BOTH(B("buffer-01030"), I("image-01045"))},
-    {disjoint_needs_plane, MALFORMED, {[IMAGE] = I("image-07736")}},
-    {plane_aspect, MALFORMED, {[PLANE] = "VUID-VkBindImagePlaneMemoryInfo-planeAspect-02283"}},
-    {plane_needs_disjoint, HARMLESS, {[PLANE] = I("pNext-01618")}},
-    {not_bound, HARMLESS, BOTH(B("buffer-07459"), I("image-07460"))},
-    {same_swapchain, HARMLESS, IMAGES(I("image-01630"))},
-    {swapchain_without_memory, HARMLESS, IMAGES(I("pNext-01631"))},
+    {ANY, structure_type, HARMLESS, BOTH(B("sType-sType"), I("sType-sType"))},
+    {CHAIN, chain_types, HARMLESS, BOTH(B("pNext-pNext"), I("pNext-pNext"))},
+    {CHAIN, chain_unique, HARMLESS, BOTH(B("sType-unique"), I("sType-unique"))},
+    {ANY, resource_handle, MALFORMED, BOTH(B("buffer-parameter"), I("image-parameter"))},
+    {ANY, memory_handle, MALFORMED, BOTH(B("memory-parameter"), I("pNext-01632"))},
+    {CHAIN, swapchain_handle, MALFORMED, IMAGES(SWAPCHAIN("swapchain-parameter"))},
+    {CHAIN, swapchain_index, MALFORMED, IMAGES(SWAPCHAIN("imageIndex-01644"))},
+    {ANY, common_parent, MALFORMED, BOTH(B("commonparent"), I("commonparent"))},
+    {ANY, not_sparse, MALFORMED, BOTH(B("buffer-01030"), I("image-01045"))},
+    {ANY, disjoint_needs_plane, MALFORMED, {[IMAGE] = I("image-07736")}},
+    {ANY, plane_aspect, MALFORMED, {[PLANE] = "VUID-VkBindImagePlaneMemoryInfo-planeAspect-02283"}},
+    {ANY, plane_needs_disjoint, HARMLESS, {[PLANE] = I("pNext-01618")}},
+    {ANY, not_bound, HARMLESS, BOTH(B("buffer-07459"), I("image-07460"))},
+    {ANY, same_swapchain, HARMLESS, IMAGES(I("image-01630"))},
+    {CHAIN, swapchain_without_memory, HARMLESS, IMAGES(I("pNext-01631"))},
 
-    {bw_rule_offset, UNSAFE, BOTH(B("memoryOffset-01031"), I("memoryOffset-01046"))},
-    {bw_rule_size, UNSAFE, {B("size-01037"), I("pNext-01617"), I("pNext-01621")}},
-    {bw_rule_needs_protection, UNSAFE, BOTH(B("None-01898"), I("None-01901"))},
-    {bw_rule_forbids_protection, UNSAFE, BOTH(B("None-01899"), I("None-01902"))},
-    {bw_rule_type, UNSAFE_IF_SPLIT, {B("memory-01035"), I("pNext-01615"), I("pNext-01619")}},
-    {bw_rule_alignment,
+    {ANY, bw_rule_offset, UNSAFE, BOTH(B("memoryOffset-01031"), I("memoryOffset-01046"))},
+    {ANY, bw_rule_size, UNSAFE, {B("size-01037"), I("pNext-01617"), I("pNext-01621")}},
+    {ANY, bw_rule_needs_protection, UNSAFE, BOTH(B("None-01898"), I("None-01901"))},
+    {ANY, bw_rule_forbids_protection, UNSAFE, BOTH(B("None-01899"), I("None-01902"))},
+    {ANY, bw_rule_type, UNSAFE_IF_SPLIT, {B("memory-01035"), I("pNext-01615"), I("pNext-01619")}},
+    {ANY,
+     bw_rule_alignment,
      UNSAFE_IF_SPLIT,
      {B("memoryOffset-01036"), I("pNext-01616"), I("pNext-01620")}},
-    {bw_rule_dedicated, HARMLESS, BOTH(B("memory-01508"), I("memory-02628"))},
-    {bw_rule_dedicated_alias, HARMLESS, IMAGES(I("memory-02629"))},
-    {bw_rule_dedicated_nv, HARMLESS, BOTH(B("buffer-01038"), I("image-01050"))},
-    {bw_rule_export_types, HARMLESS, BOTH(B("memory-02726"), I("memory-02728"))},
-    {bw_rule_import_type, HARMLESS, BOTH(B("memory-02985"), I("memory-02989"))},
-    {bw_rule_device_address, HARMLESS, {B("bufferDeviceAddress-03339")}},
-    {bw_rule_address_replay, HARMLESS, {B("bufferDeviceAddressCaptureReplay-09200")}},
-    {bw_rule_descriptor_address, HARMLESS,
+    {DEDICATED, bw_rule_dedicated, HARMLESS, BOTH(B("memory-01508"), I("memory-02628"))},
+    {DEDICATED, bw_rule_dedicated_alias, HARMLESS, IMAGES(I("memory-02629"))},
+    {DEDICATED, bw_rule_dedicated_nv, HARMLESS, BOTH(B("buffer-01038"), I("image-01050"))},
+    {EXTERNAL, bw_rule_export_types, HARMLESS, BOTH(B("memory-02726"), I("memory-02728"))},
+    {EXTERNAL, bw_rule_import_type, HARMLESS, BOTH(B("memory-02985"), I("memory-02989"))},
+    {ADDRESS, bw_rule_device_address, HARMLESS, {B("bufferDeviceAddress-03339")}},
+    {ADDRESS, bw_rule_address_replay, HARMLESS, {B("bufferDeviceAddressCaptureReplay-09200")}},
+    {ADDRESS, bw_rule_descriptor_address, HARMLESS,
      BOTH(B("descriptorBufferCaptureReplay-08112"), I("descriptorBufferCaptureReplay-08113"))},
-    {bw_rule_descriptor_replay, HARMLESS, BOTH(B("buffer-09201"), I("image-09202"))},
-};
+    {ADDRESS, bw_rule_descriptor_replay, HARMLESS, BOTH(B("buffer-09201"), I("image-09202"))},
 
-/* For binds with a device group struct. */
-static const struct rule group_rules[] = {
-    {bw_rule_indices_with_regions, UNSAFE, IMAGES(IMAGE_GROUP("deviceIndexCount-01633"))},
-    {bw_rule_index_count, MALFORMED,
+    {GROUP, bw_rule_indices_with_regions, UNSAFE, IMAGES(IMAGE_GROUP("deviceIndexCount-01633"))},
+    {GROUP, bw_rule_index_count, MALFORMED,
      BOTH(BUFFER_GROUP("deviceIndexCount-01606"), IMAGE_GROUP("deviceIndexCount-01634"))},
-    {bw_rule_index_pointer, MALFORMED,
+    {GROUP, bw_rule_index_pointer, MALFORMED,
      BOTH(BUFFER_GROUP("pDeviceIndices-parameter"), IMAGE_GROUP("pDeviceIndices-parameter"))},
-    {bw_rule_index_range, MALFORMED,
+    {GROUP, bw_rule_index_range, MALFORMED,
      BOTH(BUFFER_GROUP("pDeviceIndices-01607"), IMAGE_GROUP("pDeviceIndices-01635"))},
-    {bw_rule_region_count, MALFORMED, IMAGES(IMAGE_GROUP("splitInstanceBindRegionCount-01636"))},
-    {bw_rule_region_pointer, MALFORMED, IMAGES(IMAGE_GROUP("pSplitInstanceBindRegions-parameter"))},
-    {bw_rule_instances_exist, UNSAFE, BOTH(B("pNext-01605"), I("pNext-01626"))},
-    {bw_rule_regions_inside, UNSAFE, IMAGES(I("pNext-01628"))},
-    {bw_rule_regions_cover, UNSAFE, IMAGES(I("pNext-01629"))},
-    {bw_rule_regions_overlap, HARMLESS, IMAGES(IMAGE_GROUP("pSplitInstanceBindRegions-01637"))},
-    {bw_rule_split_flag, MALFORMED, IMAGES(I("pNext-01627"))},
-    {bw_rule_region_x, HARMLESS, IMAGES(IMAGE_GROUP("offset-01638"))},
-    {bw_rule_region_y, HARMLESS, IMAGES(IMAGE_GROUP("offset-01639"))},
-    {bw_rule_region_width, HARMLESS, IMAGES(IMAGE_GROUP("extent-01640"))},
-    {bw_rule_region_height, HARMLESS, IMAGES(IMAGE_GROUP("extent-01641"))},
+    {GROUP, bw_rule_region_count, MALFORMED,
+     IMAGES(IMAGE_GROUP("splitInstanceBindRegionCount-01636"))},
+    {GROUP, bw_rule_region_pointer, MALFORMED,
+     IMAGES(IMAGE_GROUP("pSplitInstanceBindRegions-parameter"))},
+    {GROUP, bw_rule_instances_exist, UNSAFE, BOTH(B("pNext-01605"), I("pNext-01626"))},
+    {GROUP, bw_rule_regions_inside, UNSAFE, IMAGES(I("pNext-01628"))},
+    {GROUP, bw_rule_regions_cover, UNSAFE, IMAGES(I("pNext-01629"))},
+    {GROUP, bw_rule_regions_overlap, HARMLESS,
+     IMAGES(IMAGE_GROUP("pSplitInstanceBindRegions-01637"))},
+    {GROUP, bw_rule_split_flag, MALFORMED, IMAGES(I("pNext-01627"))},
+    {GROUP, bw_rule_region_x, HARMLESS, IMAGES(IMAGE_GROUP("offset-01638"))},
+    {GROUP, bw_rule_region_y, HARMLESS, IMAGES(IMAGE_GROUP("offset-01639"))},
+    {GROUP, bw_rule_region_width, HARMLESS, IMAGES(IMAGE_GROUP("extent-01640"))},
+    {GROUP, bw_rule_region_height, HARMLESS, IMAGES(IMAGE_GROUP("extent-01641"))},
 };
 
-static bool
-refuses(const struct bw_bind *bind, enum verdict verdict)
+static unsigned
+topics_of(const struct bw_bind *bind)
 {
-    const bool strict = bind->device->memory->tracker;
-    return strict || verdict >= (bind->region_count ? UNSAFE_IF_SPLIT : UNSAFE);
+    const struct bw_device_memory *memory = bind->memory;
+    unsigned topics = ANY | (bind->info->pNext ? CHAIN : 0) | (bind->has_group_info ? GROUP : 0);
+    if (!bind->resource || !memory)
+        return topics;
+
+    if (memory->dedicated_khr || bind->resource->dedicated_nv)
+        topics |= DEDICATED;
+    if (memory->export_types || memory->import_type)
+        topics |= EXTERNAL;
+    if (bind->image ? bind->image->flags
+                    : bind->buffer->flags ||
+                          (bind->buffer->usage & VK_BUFFER_USAGE_SHADER_DEVICE_ADDRESS_BIT))
+        topics |= ADDRESS;
+    return topics;
 }
 
-/* Returns false if it met a malformed bind. */
-static bool
-check_table(const struct bw_bind *bind, const struct rule *table, size_t count, bool *allowed)
+/* Returns whether the bind may still go ahead. */
+__attribute__((cold)) static bool
+report(const struct bw_bind *bind, const char *vuid, enum verdict verdict,
+       const struct bw_breach *breach)
 {
-    const enum kind kind = bind->plane_info ? PLANE : (bind->for_image ? IMAGE : BUFFER);
+    const bool strict = bind->device->memory->tracker;
+    const bool honoured = !strict && verdict < (bind->region_count ? UNSAFE_IF_SPLIT : UNSAFE);
     const void *subject = bind->resource ? (const void *)bind->resource : bind->device;
 
-    for (const struct rule *rule = table; rule < table + count; rule++) {
-        struct bw_breach breach;
-        if (!rule->vuids[kind] || !rule->is_broken(bind, &breach))
-            continue;
-
-        const bool refused = refuses(bind, rule->verdict);
-        bw_report(subject,
-                  refused ? VK_DEBUG_UTILS_MESSAGE_SEVERITY_ERROR_BIT_EXT
-                          : VK_DEBUG_UTILS_MESSAGE_SEVERITY_WARNING_BIT_EXT,
-                  rule->vuids[kind], "%s%s", breach.text, refused ? "; the bind fails" : "");
-        *allowed &= !refused;
-        if (rule->verdict == MALFORMED)
-            return false;
-    }
-    return true;
+    bw_report(subject,
+              honoured ? VK_DEBUG_UTILS_MESSAGE_SEVERITY_WARNING_BIT_EXT
+                       : VK_DEBUG_UTILS_MESSAGE_SEVERITY_ERROR_BIT_EXT,
+              vuid, "%s%s", breach->text, honoured ? "" : "; the bind fails");
+    return honoured;
 }
 
 bool
 bw_bind_check(const struct bw_bind *bind)
 {
+    const enum kind kind = bind->plane_info ? PLANE : (bind->for_image ? IMAGE : BUFFER);
+    const unsigned topics = topics_of(bind);
+    struct bw_breach breach;
     bool allowed = true;
-    if (check_table(bind, rules, BW_ARRAY_SIZE(rules), &allowed) && bind->has_group_info)
-        check_table(bind, group_rules, BW_ARRAY_SIZE(group_rules), &allowed);
+
+    /* Unrolled, the table folds into direct calls, and whole topics are skipped at once. */
+#pragma GCC unroll 64
+    for (size_t i = 0; i < BW_ARRAY_SIZE(rules); i++) {
+        const struct rule *rule = &rules[i];
+        if (!(topics & rule->topic) || !rule->vuids[kind] || !rule->is_broken(bind, &breach))
+            continue;
+        allowed &= report(bind, rule->vuids[kind], rule->verdict, &breach);
+        if (rule->verdict == MALFORMED)
+            return false;
+    }
     return allowed;
 }

@@ -147,7 +147,7 @@ lay_out_instances(struct bw_device_memory *memory)
 static enum bw_backing_kind
 private_kind(const struct bw_device_memory *memory)
 {
-    if (bw_device_memory_type(memory)->has_blocks)
+    if (bw_memory_type_has_blocks(memory->type_index))
         return BW_BACKING_HEAP_FILE;
     /* Strict mode keeps freed addresses out of use, to recognise them. */
     if (memory->type_index == BW_MEMORY_LAZY || memory->backing.replayable ||

@@ -101,20 +101,13 @@ bw_external_import_fd(struct bw_device_memory *memory, const VkImportMemoryFdInf
 void
 bw_external_adopt_fd(struct bw_device_memory *memory)
 {
-    if (memory->export_types || bw_device_memory_type(memory)->has_blocks) {
+    if (memory->export_types || bw_memory_type_has_blocks(memory->type_index)) {
         memory->own_fd = memory->backing.fd;
         fcntl(memory->own_fd, F_SETFD, FD_CLOEXEC);
     } else {
         close(memory->backing.fd);
         memory->backing.fd = -1;
     }
-}
-
-static uint32_t
-host_pointer_memory_types(void)
-{
-    return bw_memory_types_matching(VK_MEMORY_PROPERTY_HOST_VISIBLE_BIT, 0, false) &
-           ~bw_memory_types_matching(0, 0, true);
 }
 
 static VkResult
@@ -144,7 +137,7 @@ bw_external_import_host_pointer(struct bw_device_memory *memory,
         return bw_errorf(device, VK_ERROR_INVALID_EXTERNAL_HANDLE,
                          "host pointer %p is not aligned to %" PRIu64, info->pHostPointer,
                          alignment_B);
-    if (!(host_pointer_memory_types() >> memory->type_index & 1))
+    if (!(BW_TYPES_FOR_HOST_POINTERS >> memory->type_index & 1))
         return bw_errorf(device, VK_ERROR_INVALID_EXTERNAL_HANDLE,
                          "memory type %u cannot hold a host pointer", memory->type_index);
     const VkResult result =
@@ -214,6 +207,6 @@ bw_GetMemoryHostPointerPropertiesEXT(VkDevice device, VkExternalMemoryHandleType
     const VkResult result =
         check_host_pointer(bw_device_from_handle(device), handleType, pHostPointer, 1);
     pMemoryHostPointerProperties->memoryTypeBits =
-        result == VK_SUCCESS ? host_pointer_memory_types() : 0;
+        result == VK_SUCCESS ? BW_TYPES_FOR_HOST_POINTERS : 0;
     return result;
 }

@@ -13,15 +13,14 @@
 /* Vulkan wants a type before those with more flags, and the faster of two equals first. */
 const struct bw_memory_type bw_memory_types[BW_MEMORY_TYPE_COUNT] = {
     [BW_MEMORY_DEVICE] = {LOCAL, BW_HEAP_DEVICE},
-    [BW_MEMORY_DEVICE_BLOCKS] = {LOCAL, BW_HEAP_DEVICE, .has_blocks = true},
+    [BW_MEMORY_DEVICE_BLOCKS] = {LOCAL, BW_HEAP_DEVICE},
     [BW_MEMORY_HOST] = {COHERENT, BW_HEAP_HOST},
     [BW_MEMORY_HOST_CACHED] = {CACHED, BW_HEAP_HOST},
-    [BW_MEMORY_HOST_BLOCKS] = {COHERENT, BW_HEAP_HOST, .has_blocks = true},
+    [BW_MEMORY_HOST_BLOCKS] = {COHERENT, BW_HEAP_HOST},
     [BW_MEMORY_DEVICE_MAPPABLE] = {LOCAL | COHERENT | VK_MEMORY_PROPERTY_HOST_CACHED_BIT,
                                    BW_HEAP_DEVICE},
     [BW_MEMORY_LAZY] = {LOCAL | VK_MEMORY_PROPERTY_LAZILY_ALLOCATED_BIT, BW_HEAP_DEVICE},
-    [BW_MEMORY_PROTECTED] = {LOCAL | VK_MEMORY_PROPERTY_PROTECTED_BIT, BW_HEAP_PROTECTED,
-                             .has_blocks = true},
+    [BW_MEMORY_PROTECTED] = {LOCAL | VK_MEMORY_PROPERTY_PROTECTED_BIT, BW_HEAP_PROTECTED},
 };
 
 /* Heaps belong to the process, whichever instance or device draws on them. */
@@ -29,20 +28,8 @@ static struct {
     pthread_mutex_t mutex;
     uint64_t heap_B[BW_HEAP_COUNT][BW_MAX_DEVICES];
     uint64_t total_B;
+    uint64_t limit_B[BW_HEAP_COUNT], total_limit_B; /* from the first allocation on */
 } usage = {.mutex = PTHREAD_MUTEX_INITIALIZER};
-
-uint32_t
-bw_memory_types_matching(VkMemoryPropertyFlags with, VkMemoryPropertyFlags without,
-                         bool needs_blocks)
-{
-    uint32_t mask = 0;
-    for (unsigned i = 0; i < BW_MEMORY_TYPE_COUNT; i++) {
-        const struct bw_memory_type *type = &bw_memory_types[i];
-        if ((type->flags & (with | without)) == with && (type->has_blocks || !needs_blocks))
-            mask |= 1u << i;
-    }
-    return mask;
-}
 
 /* All heaps are the same RAM, of which the application needs some for itself. */
 static uint64_t
@@ -75,18 +62,24 @@ add_usage(enum bw_heap heap, uint32_t physical_mask, uint64_t change_B)
     }
 }
 
+static void
+read_limits(void)
+{
+    for (enum bw_heap heap = 0; heap < BW_HEAP_COUNT; heap++)
+        usage.limit_B[heap] = bw_heap_size_B(heap);
+    usage.total_limit_B = total_limit_B();
+}
+
 bool
 bw_heap_charge(enum bw_heap heap, uint32_t physical_mask, uint64_t size_B)
 {
-    const uint64_t heap_B = bw_heap_size_B(heap);
-    if (size_B > heap_B)
-        return false;
-
     pthread_mutex_lock(&usage.mutex);
+    if (!usage.total_limit_B)
+        read_limits();
     add_usage(heap, physical_mask, size_B);
-    bool fits = usage.total_B <= total_limit_B();
+    bool fits = usage.total_B <= usage.total_limit_B;
     bw_foreach_bit(index, physical_mask)
-        fits &= *used_B(heap, index) <= heap_B;
+        fits &= *used_B(heap, index) <= usage.limit_B[heap];
     if (!fits)
         add_usage(heap, physical_mask, -size_B);
     pthread_mutex_unlock(&usage.mutex);

@@ -25,14 +25,23 @@ enum bw_memory_type_index {
 struct bw_memory_type {
     VkMemoryPropertyFlags flags;
     enum bw_heap heap;
-    bool has_blocks; /* its pages belong to a file, so that sparse resources can map them */
 };
 
 extern const struct bw_memory_type bw_memory_types[BW_MEMORY_TYPE_COUNT];
 
-/* The types that have all of `with` and none of `without`, as a mask. */
-uint32_t bw_memory_types_matching(VkMemoryPropertyFlags with, VkMemoryPropertyFlags without,
-                                  bool needs_blocks);
+/* Masks of types. */
+#define BW_TYPES_WITH_BLOCKS \
+    (1u << BW_MEMORY_DEVICE_BLOCKS | 1u << BW_MEMORY_HOST_BLOCKS | 1u << BW_MEMORY_PROTECTED)
+#define BW_TYPES_FOR_HOST_POINTERS \
+    (1u << BW_MEMORY_HOST | 1u << BW_MEMORY_HOST_CACHED | 1u << BW_MEMORY_DEVICE_MAPPABLE)
+#define BW_TYPES_FOR_ANY_RESOURCE ((1u << BW_MEMORY_LAZY) - 1) /* that is not protected */
+
+/* Whether a type's pages belong to a file, so that sparse resources can map them. */
+static inline bool
+bw_memory_type_has_blocks(uint32_t type_index)
+{
+    return BW_TYPES_WITH_BLOCKS >> type_index & 1;
+}
 
 static inline bool
 bw_heap_is_multi_instance(enum bw_heap heap)
@@ -43,6 +52,6 @@ bw_heap_is_multi_instance(enum bw_heap heap)
 uint64_t bw_heap_size_B(enum bw_heap heap);
 
 /* Counts `size_B` against the heap of each physical device in `physical_mask`, unless one of them,
- * or the machine, would be full. */
+ * or the machine, would be full. `size_B` is at most BW_MAX_RESOURCE_B. */
 bool bw_heap_charge(enum bw_heap heap, uint32_t physical_mask, uint64_t size_B);
 void bw_heap_refund(enum bw_heap heap, uint32_t physical_mask, uint64_t size_B);

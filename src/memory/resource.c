@@ -54,9 +54,7 @@ bw_resource_memory_types(const struct bw_resource *resource, bool needs_blocks)
 {
     if (resource->is_protected)
         return 1u << BW_MEMORY_PROTECTED;
-    return bw_memory_types_matching(
-        0, VK_MEMORY_PROPERTY_PROTECTED_BIT | VK_MEMORY_PROPERTY_LAZILY_ALLOCATED_BIT,
-        needs_blocks);
+    return BW_TYPES_FOR_ANY_RESOURCE & (needs_blocks ? BW_TYPES_WITH_BLOCKS : UINT32_MAX);
 }
 
 struct bw_creation
@@ -112,12 +110,12 @@ bw_resource_report_unbound(const struct bw_resource *resource, unsigned plane)
     const char *kind = resource->base.type == VK_OBJECT_TYPE_BUFFER ? "buffer" : "image";
     const char *name = resource->base.name ? resource->base.name : "";
     if (resource->table[plane].memory_freed)
-        bw_report(resource, VK_DEBUG_UTILS_MESSAGE_SEVERITY_ERROR_BIT_EXT, "BINDWEED-freed-memory",
+        bw_report(resource, VK_DEBUG_UTILS_MESSAGE_SEVERITY_ERROR_BIT_EXT, "Bindweed-freed-memory",
                   "%s %p \"%s\" is used after its memory was freed", kind, (const void *)resource,
                   name);
     else
         bw_report(resource, VK_DEBUG_UTILS_MESSAGE_SEVERITY_ERROR_BIT_EXT,
-                  "BINDWEED-unbound-resource",
+                  "Bindweed-unbound-resource",
                   "%s %p \"%s\" is used while unbound: it has no memory", kind,
                   (const void *)resource, name);
 }
