@@ -5,7 +5,7 @@ foreach name, index : {'MAJOR': 0, 'MINOR': 1, 'PATCH': 2}
 endforeach
 
 driver = shared_library('vulkan_bindweed',
-  driver_sources, driver_headers, files('assemble.c', 'absent.c', 'loader.c'),
+  driver_sources, driver_headers, files('assemble.c', 'loader.c'),
   c_args: version_args,
   dependencies: [base_dep] + driver_deps,
   link_args: [
