@@ -1,0 +1,286 @@
+/* Nothing unprotected may depend on a protected value, even in a program that breaks the rules.
+ * Each attempt at a leak runs with two secrets, and must leave the same bytes behind. */
+#include "helpers.h"
+
+#define WORDS ((size_t)64)
+#define SIZE_B (WORDS * 4)
+#define PROTECTED VK_MEMORY_PROPERTY_PROTECTED_BIT
+
+struct vault {
+    struct kit_device *dev;
+    struct kit_buffer *buffer;
+    struct kit_image *image; /* 8x8 */
+};
+
+/* What an attempt may write to. */
+struct outside {
+    struct kit_buffer *buffer;
+    struct kit_image *image;
+    VkQueryPool *queries; /* set by an attempt that has one */
+};
+
+typedef void attempt_fn(const struct vault *vault, const struct outside *outside,
+                        VkCommandBuffer cmd);
+
+static const VkBufferImageCopy whole = {.imageSubresource = {VK_IMAGE_ASPECT_COLOR_BIT, 0, 0, 1},
+                                        .imageExtent = {8, 8, 1}};
+
+static struct vault
+open_vault(void)
+{
+    struct kit_device *dev =
+        kit_open(.protected_queue = true, .no_validation = true, .capture_messages = true,
+                 .extensions = {"VK_KHR_external_memory_fd"});
+    const VkBufferUsageFlags usage =
+        (VK_BUFFER_USAGE_INDIRECT_BUFFER_BIT * 2 - 1) | VK_BUFFER_USAGE_SHADER_DEVICE_ADDRESS_BIT;
+    struct kit_buffer *buffer = kit_alloc(dev, sizeof(*buffer));
+    buffer->size_B = SIZE_B;
+    buffer->handle =
+        new_buffer(dev, SIZE_B, .flags = VK_BUFFER_CREATE_PROTECTED_BIT, .usage = usage);
+    buffer->memory = kit_memory(dev, buffer_needs(dev, buffer->handle), PROTECTED,
+                                NEW(VkMemoryAllocateFlagsInfo, MEMORY_ALLOCATE_FLAGS_INFO,
+                                    .flags = VK_MEMORY_ALLOCATE_DEVICE_ADDRESS_BIT));
+    KIT_OK(vkBindBufferMemory(dev->handle, buffer->handle, buffer->memory, 0));
+    buffer->address = address_of(dev, buffer->handle);
+
+    const VkImageCreateInfo info = image_info(8, 8, VK_IMAGE_CREATE_PROTECTED_BIT);
+    VkImage image = KIT_CREATE(dev, Image, &info);
+    bind_image_with(dev, image, kit_memory(dev, image_needs(dev, image, 0), PROTECTED, NULL), NULL);
+    return (struct vault){dev, buffer, kit_image_adopt(dev, image, &info)};
+}
+
+static void
+store_secret(const struct vault *vault, uint32_t secret)
+{
+    VkCommandBuffer cmd = kit_begin_protected(vault->dev);
+    vkCmdFillBuffer(cmd, vault->buffer->handle, 0, SIZE_B, secret);
+    kit_barrier(cmd);
+    vkCmdCopyBufferToImage(cmd, vault->buffer->handle, vault->image->handle,
+                           VK_IMAGE_LAYOUT_GENERAL, 1, &whole);
+    kit_submit(vault->dev, cmd, .is_protected = true);
+}
+
+/* The hosting process can always look: a device address holds a host address. */
+static const uint32_t *
+peek(const struct vault *vault)
+{
+    return (const uint32_t *)(uintptr_t)(vault->buffer->address & bw_bit_mask(48));
+}
+
+static void
+by_buffer_copy(const struct vault *vault, const struct outside *outside, VkCommandBuffer cmd)
+{
+    vkCmdCopyBuffer(cmd, vault->buffer->handle, outside->buffer->handle, 1,
+                    &(VkBufferCopy){0, 0, SIZE_B});
+    vkCmdCopyBufferToImage(cmd, vault->buffer->handle, outside->image->handle,
+                           VK_IMAGE_LAYOUT_GENERAL, 1, &whole);
+}
+
+static void
+by_image_copy(const struct vault *vault, const struct outside *outside, VkCommandBuffer cmd)
+{
+    const VkImageCopy region = {
+        whole.imageSubresource, {0}, whole.imageSubresource, {0}, whole.imageExtent};
+    vkCmdCopyImageToBuffer(cmd, vault->image->handle, VK_IMAGE_LAYOUT_GENERAL,
+                           outside->buffer->handle, 1, &whole);
+    vkCmdCopyImage(cmd, vault->image->handle, VK_IMAGE_LAYOUT_GENERAL, outside->image->handle,
+                   VK_IMAGE_LAYOUT_GENERAL, 1, &region);
+}
+
+static void
+by_blit(const struct vault *vault, const struct outside *outside, VkCommandBuffer cmd)
+{
+    const VkImageBlit region = {
+        whole.imageSubresource, {{0}, {4, 4, 1}}, whole.imageSubresource, {{0}, {8, 8, 1}}};
+    vkCmdBlitImage(cmd, vault->image->handle, VK_IMAGE_LAYOUT_GENERAL, outside->image->handle,
+                   VK_IMAGE_LAYOUT_GENERAL, 1, &region, VK_FILTER_LINEAR);
+}
+
+static void
+by_shader(const struct vault *vault, const struct outside *outside, VkCommandBuffer cmd)
+{
+    const VkDeviceAddress addresses[] = {vault->buffer->address, outside->buffer->address};
+    kit_bind(cmd, kit_compute_pipeline(
+                      vault->dev, .push = KIT_PUSH(addresses),
+                      .bindings = {KIT_STORAGE(vault->buffer), KIT_UNIFORM(vault->buffer),
+                                   KIT_TEXTURE(vault->image, kit_sampler(vault->dev)),
+                                   KIT_STORAGE_IMAGE(vault->image), KIT_STORAGE(outside->buffer),
+                                   KIT_STORAGE_IMAGE(outside->image)},
+                      .source = R"(#version 460
+        #extension GL_EXT_buffer_reference : require
+        layout(local_size_x = 16) in;
+        layout(binding = 0) buffer Secret { uint secret[]; };
+        layout(binding = 1) uniform Constant { uint constant; };
+        layout(binding = 2) uniform sampler2D sampled;
+        layout(binding = 3, rgba8) uniform image2D stored;
+        layout(binding = 4) buffer Out { uint words[]; };
+        layout(binding = 5, rgba8) uniform image2D picture;
+        layout(buffer_reference) buffer Words { uint at[]; };
+        layout(push_constant) uniform Push { Words from, to; };
+        void main() {
+            uint i = gl_LocalInvocationIndex;
+            vec4 texel = textureLod(sampled, vec2(0.5), 0) + imageLoad(stored, ivec2(0));
+            uint sum = secret[i] + constant + from.at[i] + atomicOr(secret[0], 0) + packUnorm4x8(texel);
+            words[i] = sum;
+            to.at[16 + i] = sum;
+            atomicAdd(words[32], sum);
+            atomicAdd(to.at[33], sum);
+            imageStore(picture, ivec2(i % 8, i / 8), unpackUnorm4x8(sum));
+        })"));
+    vkCmdDispatch(cmd, 1, 1, 1);
+}
+
+static void
+by_indirect_dispatch(const struct vault *vault, const struct outside *outside, VkCommandBuffer cmd)
+{
+    kit_bind(cmd, kit_compute_pipeline(vault->dev, .bindings = {KIT_STORAGE(outside->buffer)},
+                                       .source = R"(
+        layout(binding = 0) buffer Out { uint count; };
+        void main() { atomicAdd(count, 1); })"));
+    vkCmdDispatchIndirect(cmd, vault->buffer->handle, 0);
+}
+
+static void
+record_draw(const struct vault *vault, VkCommandBuffer cmd, const struct kit_draw *draw)
+{
+    kit_cmd_begin_rendering(cmd, draw);
+    kit_cmd_draw(cmd, kit_graphics_pipeline(vault->dev, draw), draw);
+    vkCmdEndRendering(cmd);
+}
+
+static void
+by_attachment(const struct vault *vault, const struct outside *outside, VkCommandBuffer cmd)
+{
+    record_draw(vault, cmd,
+                &(struct kit_draw){.colors = {outside->image},
+                                   .bindings = {KIT_TEXTURE(vault->image, kit_sampler(vault->dev))},
+                                   .fragment = R"(
+        layout(binding = 0) uniform sampler2D image;
+        layout(location = 0) out vec4 color;
+        void main() { color = texture(image, vec2(0.5)); })"});
+}
+
+static void
+by_vertex_input(const struct vault *vault, const struct outside *outside, VkCommandBuffer cmd)
+{
+    record_draw(vault, cmd,
+                &(struct kit_draw){.colors = {vault->image},
+                                   .vertices = vault->buffer,
+                                   .indices = vault->buffer,
+                                   .count = 3,
+                                   .stride_B = 4,
+                                   .attributes = {{VK_FORMAT_R32_UINT}},
+                                   .bindings = {KIT_STORAGE(outside->buffer)},
+                                   .vertex = R"(
+        layout(location = 0) in uint value;
+        layout(binding = 0) buffer Out { uint words[]; };
+        void main() { words[0] = value; words[1] = gl_VertexIndex; gl_Position = vec4(0); })"});
+}
+
+static void
+by_occlusion_query(const struct vault *vault, const struct outside *outside, VkCommandBuffer cmd)
+{
+    VkQueryPool pool = KIT_CREATE(vault->dev, QueryPool,
+                                  NEW(VkQueryPoolCreateInfo, QUERY_POOL_CREATE_INFO,
+                                      .queryType = VK_QUERY_TYPE_OCCLUSION, .queryCount = 1));
+    vkResetQueryPool(vault->dev->handle, pool, 0, 1);
+    *outside->queries = pool;
+    vkCmdBeginQuery(cmd, pool, 0, VK_QUERY_CONTROL_PRECISE_BIT);
+    record_draw(vault, cmd,
+                &(struct kit_draw){.colors = {vault->image},
+                                   .bindings = {KIT_UNIFORM(vault->buffer)},
+                                   .fragment = R"(
+        layout(binding = 0) uniform Constant { uint constant; };
+        layout(location = 0) out vec4 color;
+        void main() { if (gl_FragCoord.x < constant) discard; color = vec4(1); })"});
+    vkCmdEndQuery(cmd, pool, 0);
+}
+
+static attempt_fn *const attempts[] = {by_buffer_copy,  by_image_copy,        by_blit,
+                                       by_shader,       by_indirect_dispatch, by_attachment,
+                                       by_vertex_input, by_occlusion_query};
+
+struct traces {
+    uint32_t buffer[WORDS], image[WORDS], query;
+};
+
+static struct traces
+try_to_leak(const struct vault *vault, attempt_fn *attempt, bool is_protected, uint32_t secret)
+{
+    struct kit_device *dev = vault->dev;
+    struct traces traces = {0};
+    VkQueryPool queries = VK_NULL_HANDLE;
+    const struct outside outside = {kit_buffer(dev, SIZE_B, NULL),
+                                    kit_image(dev, .width_px = 8, .height_px = 8), &queries};
+    kit_image_write(dev, outside.image, traces.image, SIZE_B);
+    store_secret(vault, secret);
+
+    VkCommandBuffer cmd = is_protected ? kit_begin_protected(dev) : kit_begin(dev);
+    attempt(vault, &outside, cmd);
+    kit_submit(dev, cmd, .is_protected = is_protected);
+    memcpy(traces.buffer, outside.buffer->data, SIZE_B);
+    memcpy(traces.image, kit_image_read(dev, outside.image), SIZE_B);
+    if (queries)
+        vkGetQueryPoolResults(dev->handle, queries, 0, 1, sizeof(traces.query), &traces.query, 0,
+                              VK_QUERY_RESULT_PARTIAL_BIT);
+    return traces;
+}
+
+TEST_EACH(secrets_do_not_leak, attempts)
+{
+    const struct vault vault = open_vault();
+    for (int is_protected = 0; is_protected <= 1; is_protected++) {
+        const struct traces first = try_to_leak(&vault, attempts[_i], is_protected, 2);
+        const struct traces second = try_to_leak(&vault, attempts[_i], is_protected, 5);
+        expect(memcmp(&first, &second, sizeof(first)) == 0, "attempt %d leaks from %s work", _i,
+               is_protected ? "protected" : "unprotected");
+    }
+}
+
+TEST(only_protected_work_changes_protected_memory)
+{
+    const struct vault vault = open_vault();
+    struct kit_device *dev = vault.dev;
+    store_secret(&vault, 5);
+    fill(dev, 0, vault.buffer->handle, 0, SIZE_B, 1);
+    expect_all(peek(&vault), WORDS, 5);
+
+    VkCommandBuffer cmd = kit_begin_protected(dev);
+    kit_bind(cmd, kit_compute_pipeline(
+                      dev,
+                      .bindings = {KIT_STORAGE(vault.buffer), KIT_STORAGE_IMAGE(vault.image),
+                                   KIT_UNIFORM(kit_buffer(dev, 4, &(uint32_t){100}))},
+                      .source = R"(
+        layout(local_size_x = 64) in;
+        layout(binding = 0) buffer Secret { uint secret[]; };
+        layout(binding = 1, rgba8) uniform image2D image;
+        layout(binding = 2) uniform Open { uint open; };
+        void main() { secret[gl_LocalInvocationIndex] += open + packUnorm4x8(imageLoad(image, ivec2(1))); })"));
+    vkCmdDispatch(cmd, 1, 1, 1);
+    kit_submit(dev, cmd, .is_protected = true);
+    expect_all(peek(&vault), WORDS, 110);
+}
+
+TEST(protected_memory_is_not_mapped_exported_or_dumped)
+{
+    const struct vault vault = open_vault();
+    struct kit_device *dev = vault.dev;
+    void *data;
+    VkDeviceMemory memory;
+    int fd;
+    const VkExternalMemoryHandleTypeFlagBits type = VK_EXTERNAL_MEMORY_HANDLE_TYPE_OPAQUE_FD_BIT;
+    KIT_RETURNS(VK_ERROR_MEMORY_MAP_FAILED,
+                vkMapMemory(dev->handle, vault.buffer->memory, 0, VK_WHOLE_SIZE, 0, &data));
+    KIT_RETURNS(VK_ERROR_INVALID_EXTERNAL_HANDLE,
+                try_allocate(dev, KIB, any_type(dev, PROTECTED),
+                             NEW(VkExportMemoryAllocateInfo, EXPORT_MEMORY_ALLOCATE_INFO,
+                                 .handleTypes = type),
+                             &memory));
+    KIT_RETURNS(
+        VK_ERROR_INVALID_EXTERNAL_HANDLE,
+        KIT_PROC(dev, vkGetMemoryFdKHR)(dev->handle,
+                                        NEW(VkMemoryGetFdInfoKHR, MEMORY_GET_FD_INFO_KHR,
+                                            .memory = vault.buffer->memory, .handleType = type),
+                                        &fd));
+    ck_assert(mapping_has((uintptr_t)peek(&vault), "VmFlags:", " dd"));
+}
