@@ -1,0 +1,125 @@
+/* What BINDWEED_CHECK=strict and BINDWEED_TIMEOUT find in shaders. */
+#include "support/test.h"
+
+static struct kit_device *
+open_with(const char *setting)
+{
+    return kit_open(.settings = {setting}, .no_validation = true, .capture_messages = true);
+}
+
+static void
+run_named(struct kit_device *dev, const struct kit_pipeline *pipeline, const char *name,
+          VkResult expected)
+{
+    const VkDebugUtilsObjectNameInfoEXT info = {
+        .sType = VK_STRUCTURE_TYPE_DEBUG_UTILS_OBJECT_NAME_INFO_EXT,
+        .objectType = VK_OBJECT_TYPE_PIPELINE,
+        .objectHandle = (uintptr_t)pipeline->handle,
+        .pObjectName = name,
+    };
+    KIT_OK(KIT_PROC(dev, vkSetDebugUtilsObjectNameEXT)(dev->handle, &info));
+
+    VkCommandBuffer cmd = kit_begin(dev);
+    kit_bind(cmd, pipeline);
+    vkCmdDispatch(cmd, 1, 1, 1);
+    kit_submit(dev, cmd, .expected = expected);
+}
+
+TEST_LOOP(an_access_out_of_range_is_reported_once_and_only_in_strict_mode, 2)
+{
+    struct kit_device *dev = open_with(_i ? "BINDWEED_CHECK=strict" : NULL);
+    struct kit_buffer *count = kit_buffer(dev, sizeof(uint32_t), (uint32_t[]){10});
+    struct kit_buffer *out = kit_buffer(dev, sizeof(uint32_t[10]), NULL);
+    struct kit_pipeline *pipeline =
+        kit_compute_pipeline(dev, .bindings = {KIT_STORAGE(count), KIT_STORAGE(out)}, .source = R"(
+        layout(local_size_x = 32) in;
+        layout(binding = 0) buffer Count { uint count; };
+        layout(binding = 1) buffer Out { uint words[]; };
+        void main() { if (gl_LocalInvocationIndex < count) words[gl_LocalInvocationIndex]++; })");
+
+    run_named(dev, pipeline, "counter", VK_SUCCESS);
+    ck_assert_str_eq(kit_take_messages(dev), "");
+
+    count->u32[0] = 32;
+    run_named(dev, pipeline, "counter", VK_SUCCESS);
+    if (_i) {
+        const char *messages = kit_take_messages(dev);
+        expect_contains(messages,
+                        "\"counter\" reads out of range: set 0, binding 1, offset 40, size 4");
+        expect_contains(messages,
+                        "\"counter\" writes out of range: set 0, binding 1, offset 40, size 4");
+    }
+
+    run_named(dev, pipeline, "counter", VK_SUCCESS);
+    ck_assert_str_eq(kit_take_messages(dev), "");
+    ck_assert_uint_eq(out->u32[9], 3);
+}
+
+TEST(a_wild_device_address_is_reported_and_skipped)
+{
+    struct kit_device *dev = open_with("BINDWEED_CHECK=strict");
+    const struct kit_buffer *a = kit_buffer(dev, sizeof(uint32_t), (uint32_t[]){5}),
+                            *b = kit_buffer(dev, sizeof(uint32_t), (uint32_t[]){6});
+    const uint64_t good[4] = {a->address, b->address, a->address, b->address};
+    struct kit_buffer *addresses = kit_buffer(dev, sizeof(good), good),
+                      *out = kit_buffer(dev, sizeof(uint32_t[4]), NULL);
+    struct kit_pipeline *pipeline = kit_compute_pipeline(
+        dev, .bindings = {KIT_STORAGE(addresses), KIT_STORAGE(out)}, .source = R"(
+        layout(local_size_x = 4) in;
+        layout(buffer_reference, buffer_reference_align = 4) buffer Word { uint word; };
+        layout(binding = 0) buffer In { Word pointers[]; };
+        layout(binding = 1) buffer Out { uint words[]; };
+        void main() { words[gl_LocalInvocationIndex] = pointers[gl_LocalInvocationIndex].word; })");
+
+    run_named(dev, pipeline, "chaser", VK_SUCCESS);
+    expect_words(out->u32, (uint32_t[]){5, 6, 5, 6}, 4);
+    ck_assert_str_eq(kit_take_messages(dev), "");
+
+    const uint64_t wild[4] = {a->address, 0xbad0, a->address + 4, b->address};
+    memcpy(addresses->data, wild, sizeof(wild));
+    run_named(dev, pipeline, "chaser", VK_SUCCESS);
+    expect_words(out->u32, (uint32_t[]){5, 0, 0, 6}, 4);
+    expect_contains(kit_take_messages(dev),
+                    "\"chaser\" reads outside every live buffer: device address 0xbad0, size 4");
+}
+
+TEST(a_descriptor_of_freed_memory_is_reported)
+{
+    struct kit_device *dev = open_with("BINDWEED_CHECK=strict");
+    const VkBufferCreateInfo info = {.sType = VK_STRUCTURE_TYPE_BUFFER_CREATE_INFO,
+                                     .size = 4,
+                                     .usage = VK_BUFFER_USAGE_STORAGE_BUFFER_BIT};
+    const struct kit_buffer buffer = {.handle = KIT_CREATE(dev, Buffer, &info)};
+    VkMemoryRequirements needs;
+    vkGetBufferMemoryRequirements(dev->handle, buffer.handle, &needs);
+    const VkMemoryAllocateInfo allocate = {VK_STRUCTURE_TYPE_MEMORY_ALLOCATE_INFO, NULL, needs.size,
+                                           kit_memory_type(dev, needs.memoryTypeBits, 0)};
+    VkDeviceMemory memory;
+    KIT_OK(vkAllocateMemory(dev->handle, &allocate, NULL, &memory));
+    KIT_OK(vkBindBufferMemory(dev->handle, buffer.handle, memory, 0));
+    struct kit_pipeline *pipeline =
+        kit_compute_pipeline(dev, .bindings = {KIT_STORAGE(&buffer)}, .source = R"(
+        layout(binding = 0) buffer Out { uint word; };
+        void main() { word = 1; })");
+
+    run_named(dev, pipeline, "late", VK_SUCCESS);
+    ck_assert_str_eq(kit_take_messages(dev), "");
+    vkFreeMemory(dev->handle, memory, NULL);
+    run_named(dev, pipeline, "late", VK_SUCCESS);
+    expect_contains(kit_take_messages(dev),
+                    "\"late\" writes memory that was freed: set 0, binding 0");
+}
+
+TEST(a_runaway_shader_loses_the_device_and_is_named)
+{
+    struct kit_device *dev = open_with("BINDWEED_TIMEOUT=0.2");
+    struct kit_buffer *out = kit_buffer(dev, sizeof(uint32_t), NULL);
+    struct kit_pipeline *pipeline =
+        kit_compute_pipeline(dev, .bindings = {KIT_STORAGE(out)}, .source = R"(
+        layout(local_size_x = 32) in;
+        layout(binding = 0) buffer Out { uint word; };
+        void main() { uint x = word + 2 * gl_LocalInvocationIndex; while (x != 1) x += 2; word = x; })");
+
+    run_named(dev, pipeline, "spinner", VK_ERROR_DEVICE_LOST);
+    expect_contains(kit_take_messages(dev), "spinner");
+}
