@@ -1,6 +1,7 @@
 /* Tessellation control. Each lane is one output vertex. Small patches share a subgroup, and then a
  * barrier has nothing to wait for; large ones take two subgroups. */
 #include "shader/geometry/io.h"
+#include "shader/passes/passes.h"
 
 #define arg(b, type, member) bw_stage_arg(b, type, bw_tess_control_args, member)
 
@@ -64,7 +65,7 @@ lower(struct ir_builder *b, const struct ir_instr *instr, ir_val *results, void 
         return true;
     case IR_BARRIER:
         ir_fence(b);
-        return true;
+        return control->key->patch_vertices <= BW_LANES;
     default:
         return false;
     }
@@ -91,19 +92,43 @@ build_small(struct ir_builder *b, const struct ir_shader *body, struct control *
     ir_pop_for(b, &groups);
 }
 
+/* A large patch is run like a workgroup, and its number is left as the workgroup's id. */
+static struct ir_shader *
+build_patch(struct ir_context *context, const struct ir_shader *body, struct control *control)
+{
+    struct ir_shader *shader = ir_shader_create(context);
+    struct ir_builder b;
+    shader->scratch_B = body->scratch_B;
+    ir_builder_init(&b, shader);
+    control->patch = ir_sysval(&b, SpvBuiltInWorkgroupId, 0, IR_I32);
+    ir_val subgroup = ir_sysval(&b, SpvBuiltInSubgroupId, 0, IR_I32);
+    control->invocation = ir_iadd(&b, ir_imul_i(&b, subgroup, BW_LANES), ir_lane(&b));
+    ir_inline(&b, body, lower, control);
+
+    ir_build_ssa(shader);
+    ir_lower_arrays(shader, BW_MAX_PATCH_VERTICES / BW_LANES);
+    ir_fuse(shader);
+    ir_predicate_barriers(shader);
+    ir_loop_subgroups(shader, control->key->patch_vertices);
+    return shader;
+}
+
+static bool
+lower_patch_number(struct ir_builder *b, const struct ir_instr *instr, ir_val *results,
+                   void *number)
+{
+    if (instr->op == IR_SYSVAL)
+        results[0] = number;
+    return instr->op == IR_SYSVAL;
+}
+
 static void
 build_large(struct ir_builder *b, const struct ir_shader *body, struct control *control)
 {
+    const struct ir_shader *patch = build_patch(b->context, body, control);
     const struct ir_for patches =
         ir_push_for(b, ir_i32(b, 0), arg(b, IR_I32, patch_count), ir_i32(b, 1));
-    ir_val size = ir_i32(b, control->key->patch_vertices);
-    const struct ir_for groups = ir_push_for(b, ir_i32(b, 0), size, ir_i32(b, BW_LANES));
-    control->patch = patches.index;
-    control->invocation = ir_iadd(b, groups.index, ir_lane(b));
-    ir_push_if(b, ir_ult(b, control->invocation, size));
-    ir_inline(b, body, lower, control);
-    ir_pop(b);
-    ir_pop_for(b, &groups);
+    ir_inline(b, patch, lower_patch_number, patches.index);
     ir_pop_for(b, &patches);
 }
 
