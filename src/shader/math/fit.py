@@ -47,7 +47,7 @@ def fit(name: str, terms: int, low: float, high: float, target: Function,
         while len(nodes) > terms + 1:
             nodes.pop(0 if abs(errors[nodes[0]]) < abs(errors[nodes[-1]]) else -1)
     listed = ", ".join(f"{c:.9g}" for c in coefficients)
-    print(f"{name}: {{{listed}}}, error {max(map(abs, errors)):.2g}")
+    print(f"{name}: {{{listed}}}, error {max(abs(e) for e in errors):.2g}")
 
 
 def main() -> None:

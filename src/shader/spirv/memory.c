@@ -107,16 +107,49 @@ load_descriptors(struct spv *t, const struct spv_pointer *pointer, ir_val *scala
         *scalars = ir_sampler(t->b, decorations->set, decorations->binding, index);
 }
 
+/* Each scalar of a table takes as many bytes as the widest. */
+static unsigned
+table_pitch_B(const struct spv_type *type)
+{
+    return BW_MAX(type->alignment_B, sizeof(uint32_t));
+}
+
+static ir_val
+table_address(struct spv *t, struct spv_id *constant)
+{
+    if (constant->table)
+        return constant->table;
+
+    const struct spv_value *value = &constant->value;
+    const unsigned pitch_B = table_pitch_B(value->type);
+    const uint32_t count = value->type->scalar_count;
+    uint8_t *bytes = spv_new(t, uint8_t, (size_t)count *pitch_B + sizeof(uint64_t));
+    for (uint32_t i = 0; i < count; i++)
+        memcpy(bytes + (size_t)i * pitch_B, &value->scalars[i]->imm, pitch_B);
+    constant->table = ir_table(t->b, bytes, count * pitch_B + sizeof(uint64_t));
+    return constant->table;
+}
+
 static ir_val *
 load_table(struct spv *t, const struct spv_pointer *pointer)
 {
-    const struct spv_value *value = &pointer->variable->constant->value;
+    struct spv_id *constant = pointer->variable->constant;
+    ir_val *first = constant->value.scalars + pointer->first;
     if (!pointer->offset)
-        return value->scalars + pointer->first;
+        return first;
 
-    const ir_var copy = spv_new_local(t, value->type);
-    spv_set_local(t, copy, ir_i32(t->b, 0), value->scalars, value->type->scalar_count);
-    return spv_get_local(t, copy, spv_position(t, pointer), pointer->type);
+    const unsigned pitch_B = table_pitch_B(constant->value.type);
+    ir_val offset = ir_imul_i(t->b, pointer->offset, pitch_B);
+    ir_val *scalars = spv_new_scalars(t, pointer->type);
+    for (uint32_t i = 0; i < pointer->type->scalar_count; i++) {
+        const struct ir_address address = {
+            .base = table_address(t, constant),
+            .offset = ir_iadd_i(t->b, offset, (uint64_t)(pointer->first + i) * pitch_B),
+            .flags = IR_MEM_CONSTANT | IR_MEM_SAFE | IR_MEM_SMALL,
+        };
+        scalars[i] = load_scalar(t, first[i]->type, address);
+    }
+    return scalars;
 }
 
 ir_val *
