@@ -35,7 +35,7 @@ TEST(each_fault_is_named)
         {"OpCompositeExtract",
          "too many indices",
          {"%x = OpCompositeExtract %uint %i 0  OpReturn"}},
-        {"OpExtInst", "too few operands", {"!0x0005000c %float %x %glsl !13  OpReturn"}},
+        {"OpExtInst", "too few operands", {"%x = OpExtInst %uint %glsl !38 %i  OpReturn"}},
         {"OpReadClockKHR", "unsupported", {"%x = OpReadClockKHR %uint %c3  OpReturn"}},
         {"OpKill", "stage", {"OpKill"}},
         {"OpBranch", "not a block", {"OpBranch %i"}},
