@@ -56,11 +56,13 @@ run_watched(struct bw_exec *exec, bw_record_fn run, const void *payload)
     if (atomic_exchange(&queue->deadline_ns, BW_FOREVER))
         return;
 
+    /* A render pass runs the shaders of earlier commands, so only the shader itself can be sure. */
+    const char *name = queue->device->interrupted ? queue->device->interrupted : exec->running;
     queue->device->lost = true;
     bw_errorf(queue, VK_ERROR_DEVICE_LOST,
               "device lost: a command of pipeline \"%s\" ran longer than BINDWEED_TIMEOUT (%" PRIu64
               " ms)",
-              exec->running ? exec->running : "(unnamed)", timeout_ms);
+              name ? name : "(unnamed)", timeout_ms);
 }
 
 static void

@@ -17,6 +17,8 @@ struct bw_device {
 
     /* Set once, never cleared. Shader loops watch it under BINDWEED_TIMEOUT. */
     atomic_uint lost;
+    /* The debug name of the first pipeline that left a loop for that reason, or NULL. */
+    _Atomic(const char *) interrupted;
     /* Woken after anything that a queue or the host may wait for, the loss of the device included.
      */
     struct bw_notifier progress;

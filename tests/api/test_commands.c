@@ -80,6 +80,21 @@ is_advertised(const struct driver *driver, const char *section)
     return !strncmp(section, "VK_VERSION_", 11) && strcmp(section, "VK_VERSION_1_3") <= 0;
 }
 
+/* Tells commands from callbacks, and from those that need a second extension, which is not offered.
+ */
+static bool
+is_command(const char *name, const char *first_parameter)
+{
+    static const char *const others[] = {
+        "Function", "Notification", "AccelerationStructure", "BufferMarker",    "Checkpoint",
+        "NV",       "Conservative", "Overestimation",        "SampleLocations", "BlendAdvanced"};
+    for (size_t i = 0; i < BW_ARRAY_SIZE(others); i++) {
+        if (strstr(name, others[i]))
+            return false;
+    }
+    return !strstr(name, "CallbackEXT") || !strcmp(first_parameter, "VkInstance");
+}
+
 /* A header has a section for each version and extension, which starts with "#define NAME 1".
  * Returns how many commands it checked. */
 static unsigned
@@ -100,10 +115,7 @@ check_header(const struct driver *driver, const char *path)
         parameter[0] = '\0';
         if (!advertised || !type || sscanf(type, "*PFN_%127[^)])(%63s", name, parameter) < 1)
             continue;
-        /* Callbacks, and a command that needs a second extension. */
-        if (strstr(name, "Function") || strstr(name, "Notification") ||
-            strstr(name, "AccelerationStructure") ||
-            (strstr(name, "CallbackEXT") && strcmp(parameter, "VkInstance") != 0))
+        if (!is_command(name, parameter))
             continue;
 
         const bool on_device = !strcmp(parameter, "VkDevice") || !strcmp(parameter, "VkQueue") ||
