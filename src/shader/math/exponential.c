@@ -42,56 +42,34 @@ exp_f32(struct ir_builder *b, ir_val x)
     return exp2_f32(b, ir_fmul_f(b, x, M_LOG2E));
 }
 
-/* Splits a positive x into 2^exponent * (1 + fraction), with the second factor within a root of
- * two of 1. Yields log2(1 + fraction) / fraction, times `scale`. */
+/* Splits x into 2^exponent * (1 + fraction), with the second factor within a root of two of 1. */
 static ir_val
-log2_parts(struct ir_builder *b, ir_val x, double scale, ir_val *exponent_out, ir_val *fraction_out)
+log2_positive(struct ir_builder *b, ir_val x)
 {
-    static const double slope[] = {1.44269477,  -0.721357132, 0.480939333, -0.360087877,
-                                   0.286710699, -0.250064537, 0.236863774, -0.145725123};
+    static const float slope[] = {1.44269477f,  -0.721357132f, 0.480939333f, -0.360087877f,
+                                  0.286710699f, -0.250064537f, 0.236863774f, -0.145725123f};
     const uint32_t root_half = 0x3f3504f3;
 
     ir_val shifted = ir_isub_i(b, ir_float_bits(b, x), root_half);
     ir_val mantissa = ir_iadd_i(b, ir_and_i(b, shifted, bw_bit_mask(MANTISSA_BITS)), root_half);
-    *exponent_out = ir_s2f(b, IR_F32, ir_sshr_i(b, shifted, MANTISSA_BITS));
-    *fraction_out = ir_fsub_f(b, ir_bitcast(b, IR_F32, mantissa), 1);
-
-    float scaled[BW_ARRAY_SIZE(slope)];
-    for (unsigned i = 0; i < BW_ARRAY_SIZE(slope); i++)
-        scaled[i] = (float)(slope[i] * scale);
-    return IR_POLYNOMIAL(b, *fraction_out, scaled);
-}
-
-static ir_val
-log2_positive(struct ir_builder *b, ir_val x)
-{
-    ir_val exponent, fraction;
-    ir_val slope = log2_parts(b, x, 1, &exponent, &fraction);
-    return ir_ffma(b, slope, fraction, exponent);
-}
-
-/* Extends the logarithm of a finite positive x to the other values of x. */
-static ir_val
-complete_logarithm(struct ir_builder *b, ir_val x, ir_val logarithm)
-{
-    /* The difference is hugely negative for all but the largest float, infinity and NaN. */
-    ir_val unbounded = ir_fmax(b, logarithm, ir_fsub_f(b, x, FLT_MAX));
-    return ir_select(b, ir_fle_f(b, x, 0), ir_f32(b, -INFINITY), unbounded);
+    ir_val exponent = ir_s2f(b, IR_F32, ir_sshr_i(b, shifted, MANTISSA_BITS));
+    ir_val fraction = ir_fsub_f(b, ir_bitcast(b, IR_F32, mantissa), 1);
+    return ir_ffma(b, IR_POLYNOMIAL(b, fraction, slope), fraction, exponent);
 }
 
 static ir_val
 log2_f32(struct ir_builder *b, ir_val x)
 {
-    return complete_logarithm(b, x, log2_positive(b, x));
+    /* The difference is hugely negative for all but the largest float, infinity and NaN. */
+    ir_val logarithm = log2_positive(b, x);
+    ir_val unbounded = ir_fmax(b, logarithm, ir_fsub_f(b, x, FLT_MAX));
+    return ir_select(b, ir_fle_f(b, x, 0), ir_f32(b, -INFINITY), unbounded);
 }
 
 static ir_val
 log_f32(struct ir_builder *b, ir_val x)
 {
-    ir_val exponent, fraction;
-    ir_val slope = log2_parts(b, x, M_LN2, &exponent, &fraction);
-    ir_val rest = ir_fmul(b, slope, fraction);
-    return complete_logarithm(b, x, ir_ffma(b, exponent, ir_f32(b, (float)M_LN2), rest));
+    return ir_fmul_f(b, log2_f32(b, x), M_LN2);
 }
 
 static ir_val
