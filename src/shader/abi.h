@@ -30,8 +30,8 @@ enum bw_entry_arg {
     BW_ARG_COUNT,
 };
 
-/* Compute code runs `c` workgroups along x. `a` points at this; `b` points at the first
- * workgroup's id, as three uint32_t with the dispatch's base included. */
+/* Compute code runs `c` workgroups along x, at least one. `a` points at this; `b` points at the
+ * first workgroup's id, as three uint32_t with the dispatch's base included. */
 struct bw_compute_args {
     uint32_t workgroup_count[3];
 };

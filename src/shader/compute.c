@@ -160,9 +160,10 @@ build_compute(struct ir_builder *b, const struct ir_shader *body, const struct b
 
     const ir_val loop = ir_push_loop_with(b, id, 1);
     id[0] = loop->construct->params[0];
-    ir_break_if(b, ir_ieq(b, id[0], end), loop);
     ir_inline(b, workgroup, lower_workgroup_id, id);
-    ir_repeat_with(b, (ir_val[]){ir_iadd_i(b, id[0], 1)}, 1);
+    ir_val next = ir_iadd_i(b, id[0], 1);
+    ir_break_if(b, ir_ieq(b, next, end), loop);
+    ir_repeat_with(b, &next, 1);
     ir_pop(b);
 }
 

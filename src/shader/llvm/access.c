@@ -1,5 +1,7 @@
 #include "shader/llvm/access.h"
 
+#include "shader/llvm/fallback.h"
+
 struct access
 describe_access(struct emitter *e, const struct ir_instr *instr, enum ir_type type, unsigned count)
 {
@@ -179,6 +181,74 @@ lane_pointers(struct emitter *e, const struct access *a, ll_val pointers[BW_LANE
         else
             pointers[lane] = run_pointer(e, a, lane / run);
     }
+}
+
+static ll_val
+fallback_field(struct emitter *e, size_t offset_B)
+{
+    if (!e->fallback_staging) {
+        e->fallback_staging =
+            ll_variable(e->ll, LLVMArrayType2(e->ll->i8, sizeof(struct bw_staging)));
+        LLVMSetAlignment(e->fallback_staging, 16);
+    }
+    return ll_offset_i(e->ll, e->fallback_staging, (int64_t)offset_B);
+}
+
+ll_val
+fallback_data(struct emitter *e, const struct access *a, unsigned component)
+{
+    return fallback_field(e, offsetof(struct bw_staging, data) +
+                                 (size_t)component * a->size_B * BW_LANES);
+}
+
+/* A scalar goes as an argument, and a vector through the staging area. */
+static ll_val
+fallback_argument(struct emitter *e, const struct ir_instr *value, bool is_vector, size_t offset_B,
+                  ll_type type)
+{
+    if (is_vector)
+        ll_store(e->ll, fallback_field(e, offset_B), get_vector(e, value));
+    return value && !is_vector ? get_scalar(e, value) : LLVMGetUndef(type);
+}
+
+void
+call_fallback(struct emitter *e, const struct access *a, bool stores)
+{
+    struct ll *ll = e->ll;
+    union bw_access_form form = {.bits = 0};
+
+    form.size_B = a->size_B;
+    form.count = a->count;
+    form.lane_count = ir_shape_is_uniform(a->shape) ? 1 : BW_LANES;
+    form.has_bases = !is_uniform(e, a->base);
+    form.has_offsets = !is_one_scalar(shape_of(e, a->offset));
+    form.has_limits = a->limit && !is_uniform(e, a->limit);
+    form.is_unlimited = !a->limit;
+    form.stores = stores;
+    form.stride_B = shape_of(e, a->offset).stride;
+
+    ll_type types[] = {ll->pointer, ll->i64, ll->i32, ll->i64, ll->i32, ll->i32};
+    ll_val args[BW_ARRAY_SIZE(types)] = {fallback_field(e, 0), ll_int(ll->i64, form.bits)};
+    args[2] = !stores && (a->all_lanes || form.lane_count == 1)
+                  ? ll_int(ll->i32, bw_bit_mask(form.lane_count))
+                  : active_lanes(e);
+    args[3] =
+        fallback_argument(e, a->base, form.has_bases, offsetof(struct bw_staging, bases), ll->i64);
+    args[4] = fallback_argument(e, a->offset, form.has_offsets,
+                                offsetof(struct bw_staging, offsets), ll->i32);
+    args[5] = fallback_argument(e, a->limit, form.has_limits, offsetof(struct bw_staging, limits),
+                                ll->i32);
+
+    ll_type type =
+        LLVMFunctionType(LLVMVoidTypeInContext(ll->context), types, BW_ARRAY_SIZE(types), false);
+    ll_val callee = LLVMGetNamedFunction(ll->module, BW_FALLBACK_NAME);
+    const unsigned convention = LL_X86 ? LLVMPreserveAllCallConv : LLVMCCallConv;
+    if (!callee) {
+        callee = LLVMAddFunction(ll->module, BW_FALLBACK_NAME, type);
+        LLVMSetFunctionCallConv(callee, convention);
+    }
+    LLVMSetInstructionCallConv(
+        LLVMBuildCall2(ll->builder, type, callee, args, BW_ARRAY_SIZE(args), ""), convention);
 }
 
 /* Interleaves the low or high halves of each four words, `width` words at a time. */

@@ -23,12 +23,6 @@ full_mask(struct emitter *e)
     return e->mask ? e->mask : ll_int(vector_type(e->ll, IR_BOOL), UINT64_MAX);
 }
 
-static ll_val
-any_lane(struct ll *ll, ll_val mask)
-{
-    return ll_call(ll, "llvm.vector.reduce.or", to_bits(ll, mask), NULL, NULL);
-}
-
 static void
 create_variables(struct emitter *e, const ir_val *receivers, uint32_t count)
 {

@@ -10,7 +10,7 @@
 
 #define MAX_RUNS (BW_LANES / IR_MIN_RUN)
 #define MAX_COMPONENTS 16
-#define STAGING_SLOTS (MAX_COMPONENTS + 1)
+#define STAGING_SLOTS 4
 
 struct value {
     ll_val vector;         /* NULL where one scalar and the stride say it all */
@@ -30,6 +30,7 @@ struct emitter {
     ll_val zeros;         /* what loads out of range read */
     ll_val sink;          /* what stores out of range write */
     ll_val staging[STAGING_SLOTS];
+    ll_val fallback_staging; /* a struct bw_staging */
 };
 
 /* control.c */
@@ -70,9 +71,10 @@ ll_val vector_from_runs(struct ll *ll, const ll_val *runs, struct ir_shape shape
 ll_val to_bool(struct ll *ll, ll_val bits);
 ll_val to_bits(struct ll *ll, ll_val boolean);
 ll_val pack_bits(struct ll *ll, ll_val bits); /* into an i32 */
-ll_val active_bits(struct emitter *e);        /* the mask as a vector of i1, or NULL */
-ll_val active_lanes(struct emitter *e);       /* the mask as an i32 */
-ll_val all_active(struct emitter *e);         /* i1, or NULL where that is known */
+ll_val any_lane(struct ll *ll, ll_val mask);
+ll_val active_bits(struct emitter *e);  /* the mask as a vector of i1, or NULL */
+ll_val active_lanes(struct emitter *e); /* the mask as an i32 */
+ll_val all_active(struct emitter *e);   /* i1, or NULL where that is known */
 
 /* Puts a vector on the stack, to be read by a lane index that is only known at run time. */
 ll_val stage_vector(struct emitter *e, unsigned slot, ll_val vector);

@@ -9,6 +9,8 @@
 #include <stdio.h>
 #include <string.h>
 
+#include "shader/llvm/fallback.h"
+
 /* These outlive any one load of the driver. */
 static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
 static LLVMOrcLLJITRef jit;
@@ -40,6 +42,19 @@ drop_error(void *data, LLVMErrorRef error)
     LLVMConsumeError(error);
 }
 
+/* The only symbol that generated code refers to. */
+static LLVMErrorRef
+define_fallback(void)
+{
+    LLVMOrcCSymbolMapPair symbol = {
+        LLVMOrcLLJITMangleAndIntern(jit, BW_FALLBACK_NAME),
+        {(uintptr_t)bw_access_lanes,
+         {LLVMJITSymbolGenericFlagsExported | LLVMJITSymbolGenericFlagsCallable, 0}},
+    };
+    return LLVMOrcJITDylibDefine(LLVMOrcLLJITGetMainJITDylib(jit),
+                                 LLVMOrcAbsoluteSymbols(&symbol, 1));
+}
+
 static bool
 start(struct bw_error *error)
 {
@@ -47,7 +62,8 @@ start(struct bw_error *error)
     if (!jit) {
         LLVMInitializeNativeTarget();
         LLVMInitializeNativeAsmPrinter();
-        if (succeeded(LLVMOrcCreateLLJIT(&jit, NULL), "start", error))
+        if (succeeded(LLVMOrcCreateLLJIT(&jit, NULL), "start", error) &&
+            succeeded(define_fallback(), "start", error))
             LLVMOrcExecutionSessionSetErrorReporter(LLVMOrcLLJITGetExecutionSession(jit),
                                                     drop_error, NULL);
     }

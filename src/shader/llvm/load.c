@@ -29,20 +29,17 @@ checked_pointer(struct emitter *e, const struct access *a, unsigned component)
     return uniform_pointer(e, a, component, e->zeros);
 }
 
-/* One test serves all components: where it fails, those in range are copied to the stack. */
+/* Where the components lie side by side: in memory, or else in the fallback's copy. */
 static ll_val
-checked_chunk(struct emitter *e, const struct load *load)
+checked_chunk(struct emitter *e, const struct access *a, ll_val fast)
 {
     struct ll *ll = e->ll;
-    const struct access *a = &load->access;
-    struct ll_fork fork = ll_fork(ll, test_access(e, a, a->total_B));
+    struct ll_fork fork = ll_fork(ll, fast);
     ll_val direct = run_pointer(e, a, 0);
 
     ll_otherwise(ll, &fork);
-    ll_val copy = stage_vector(e, 0, ll_int(ll->i8, 0));
-    for (unsigned i = 0; i < a->count; i++)
-        ll_store(ll, ll_offset_i(ll, copy, (int64_t)i * a->size_B),
-                 load_component(ll, load, checked_pointer(e, a, i), 0));
+    call_fallback(e, a, false);
+    ll_val copy = fallback_data(e, a, 0);
     ll_join(ll, &fork);
     return ll_phi(ll, &fork, direct, copy);
 }
@@ -51,8 +48,9 @@ static void
 emit_uniform_load(struct emitter *e, const struct load *load)
 {
     const struct access *a = &load->access;
-    ll_val chunk =
-        a->limit && a->count > 2 && !ir_is_const(a->offset) ? checked_chunk(e, load) : NULL;
+    ll_val chunk = a->limit && a->count > 2 && !ir_is_const(a->offset)
+                       ? checked_chunk(e, a, test_access(e, a, a->total_B))
+                       : NULL;
 
     for (unsigned i = 0; i < a->count; i++) {
         if (load->results[i])
@@ -101,7 +99,7 @@ gather(struct emitter *e, const struct access *a, unsigned component, ll_val act
 }
 
 static void
-load_generally(struct emitter *e, const struct load *load, ll_val *vectors)
+load_by_gathers(struct emitter *e, const struct load *load, ll_val *vectors)
 {
     const struct access *a = &load->access;
     const bool keeps_shape = a->all_lanes && a->shape.run > 1 && !a->shape.stride;
@@ -109,6 +107,17 @@ load_generally(struct emitter *e, const struct load *load, ll_val *vectors)
     for (unsigned i = 0; i < a->count; i++) {
         if (load->results[i])
             vectors[i] = as_type(e->ll, load, gather(e, a, i, keeps_shape ? NULL : active_bits(e)));
+    }
+}
+
+static void
+load_by_fallback(struct emitter *e, const struct load *load, ll_val *vectors)
+{
+    call_fallback(e, &load->access, false);
+    for (unsigned i = 0; i < load->access.count; i++) {
+        if (load->results[i])
+            vectors[i] =
+                ll_load(e->ll, vector_type(e->ll, load->type), fallback_data(e, &load->access, i));
     }
 }
 
@@ -260,7 +269,7 @@ load_vectors(struct emitter *e, const struct load *load, ll_val *vectors)
     const enum load_form form = choose_form(e, a, &lane_B);
 
     if (form == GATHERS) {
-        load_generally(e, load, vectors);
+        load_by_gathers(e, load, vectors);
         return;
     }
 
@@ -276,7 +285,10 @@ load_vectors(struct emitter *e, const struct load *load, ll_val *vectors)
 
     ll_val general[MAX_COMPONENTS];
     ll_otherwise(e->ll, &fork);
-    load_generally(e, load, general);
+    if (a->shape.guarded == IR_GUESSED)
+        load_by_gathers(e, load, general);
+    else
+        load_by_fallback(e, load, general);
     ll_join(e->ll, &fork);
     for (unsigned i = 0; i < a->count; i++) {
         if (load->results[i])

@@ -41,32 +41,28 @@ emit_uniform_store(struct emitter *e, const struct store *store)
 }
 
 static void
-store_generally(struct emitter *e, const struct store *store)
+store_by_fallback(struct emitter *e, const struct store *store)
+{
+    for (unsigned i = 0; i < store->access.count; i++)
+        ll_store(e->ll, fallback_data(e, &store->access, i), get_vector(e, store->data[i]));
+    call_fallback(e, &store->access, true);
+}
+
+/* For where it is the usual path, and worth having inline. */
+static void
+scatter(struct emitter *e, const struct store *store)
 {
     struct ll *ll = e->ll;
     const struct access *a = &store->access;
     ll_val addresses = stage_addresses(e, a, get_vector(e, a->offset));
-    ll_val values[MAX_COMPONENTS], in_range[MAX_COMPONENTS], lanes = active_lanes(e);
+    ll_val values = stage_vector(e, 1, get_vector(e, store->data[0]));
+    ll_val active = active_bits(e);
+    ll_val enabled = ll_both(ll, active, lanes_in_range(e, a, 0));
 
-    for (unsigned i = 0; i < a->count; i++) {
-        values[i] = stage_vector(e, 1 + i, component_vector(e, store, i));
-        in_range[i] = a->limit ? ll_both(ll, i ? in_range[i - 1] : NULL,
-                                         pack_bits(ll, lanes_in_range(e, a, i)))
-                               : NULL;
-    }
-    lanes = ll_both(ll, lanes, in_range[0]);
-
-    const struct ll_bit_loop loop = ll_for_bits(ll, lanes);
-    ll_val first = staged_pointer(e, a, addresses, loop.index);
-    for (unsigned i = 0; i < a->count; i++) {
-        ll_val pointer = ll_offset_i(ll, first, (int64_t)i * a->size_B);
-        if (i && a->limit)
-            pointer = ll_select(
-                ll,
-                ll_trunc(ll, ll->i1, ll_lshr(ll, in_range[i], ll_trunc(ll, ll->i32, loop.index))),
-                pointer, store_sink(e));
-        mark_access(a, ll_store(ll, pointer, staged_lane(ll, values[i], a->element, loop.index)));
-    }
+    const struct ll_bit_loop loop =
+        ll_for_bits(ll, enabled ? pack_bits(ll, enabled) : active_lanes(e));
+    ll_val pointer = staged_pointer(e, a, addresses, loop.index);
+    mark_access(a, ll_store(ll, pointer, staged_lane(ll, values, a->element, loop.index)));
     ll_end_bits(ll, &loop);
 }
 
@@ -200,7 +196,7 @@ emit_store(struct emitter *e, const struct ir_instr *instr)
         return;
     }
     if (!contiguous && !can_store_words(e, a)) {
-        store_generally(e, &store);
+        (a->count == 1 ? scatter : store_by_fallback)(e, &store);
         return;
     }
 
@@ -217,7 +213,9 @@ emit_store(struct emitter *e, const struct ir_instr *instr)
         store_words(e, &store);
     if (fast) {
         ll_otherwise(e->ll, &fork);
-        store_generally(e, &store);
+        (a->count == 1 && (a->shape.guarded == IR_GUESSED || (e->mask && !blends))
+             ? scatter
+             : store_by_fallback)(e, &store);
         ll_join(e->ll, &fork);
     }
 }

@@ -52,10 +52,29 @@ active_lanes(struct emitter *e)
     return e->mask ? pack_bits(e->ll, active_bits(e)) : ll_int(e->ll->i32, bw_bit_mask(BW_LANES));
 }
 
+/* Halves are combined first, down to one register, whose signs one instruction tests. */
+static ll_val
+test_lanes(struct ll *ll, ll_val mask, bool all)
+{
+    while (!has_mask_registers(ll) && ll_length(mask) > 4u << ll->isa) {
+        const unsigned half = ll_length(mask) / 2;
+        ll_val low = ll_slice(ll, mask, 0, half, 1), high = ll_slice(ll, mask, half, half, 1);
+        mask = all ? ll_and(ll, low, high) : ll_or(ll, low, high);
+    }
+    return ll_call(ll, all ? "llvm.vector.reduce.and" : "llvm.vector.reduce.or", to_bits(ll, mask),
+                   NULL, NULL);
+}
+
+ll_val
+any_lane(struct ll *ll, ll_val mask)
+{
+    return test_lanes(ll, mask, false);
+}
+
 ll_val
 all_active(struct emitter *e)
 {
-    return e->mask ? ll_call(e->ll, "llvm.vector.reduce.and", active_bits(e), NULL, NULL) : NULL;
+    return e->mask ? test_lanes(e->ll, e->mask, true) : NULL;
 }
 
 ll_val

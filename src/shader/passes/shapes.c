@@ -15,17 +15,23 @@ static const struct ir_shape varying = {.run = 1};
 static const struct ir_shape uniform = {.run = BW_LANES};
 
 static struct ir_shape
-make_shape(unsigned run, int64_t stride, bool guarded)
+make_shape(unsigned run, int64_t stride, enum ir_guard guarded)
 {
     if (run < IR_MIN_RUN || stride > MAX_STRIDE || stride < -MAX_STRIDE)
         return varying;
     return (struct ir_shape){.stride = (int32_t)stride, .run = run, .guarded = guarded};
 }
 
+static enum ir_guard
+at_most_likely(struct ir_shape x)
+{
+    return BW_MAX(x.guarded, IR_LIKELY);
+}
+
 static struct ir_shape
 with_stride(struct ir_shape x, struct ir_shape y, int64_t stride)
 {
-    return make_shape(BW_MIN(x.run, y.run), stride, x.guarded || y.guarded);
+    return make_shape(BW_MIN(x.run, y.run), stride, BW_MAX(x.guarded, y.guarded));
 }
 
 static struct ir_shape
@@ -49,7 +55,7 @@ shape_of_lanes(const struct ir_instr *value)
     }
     if (step && value->type != IR_I32 && value->type != IR_I64)
         return varying;
-    return make_shape(run, ir_sign_extend(step, value->type), false);
+    return make_shape(run, ir_sign_extend(step, value->type), IR_PROVED);
 }
 
 static struct ir_shape
@@ -73,20 +79,20 @@ divided(struct ir_shape x, uint64_t divisor, bool remainder)
     if (x.stride <= 0)
         return varying;
     if (divisor && x.stride % divisor == 0)
-        return make_shape(run, remainder ? 0 : x.stride / (int64_t)divisor, true);
+        return make_shape(run, remainder ? 0 : x.stride / (int64_t)divisor, at_most_likely(x));
 
     /* Runs are likely to start on a multiple of their length. */
     while (divisor && divisor < 4ull * BW_LANES * x.stride && run > 1 &&
            divisor % ((uint64_t)run * x.stride))
         run /= 2;
-    return make_shape(run, remainder ? x.stride : 0, true);
+    return make_shape(run, remainder ? x.stride : 0, at_most_likely(x));
 }
 
 static struct ir_shape
 masked(struct ir_shape x, uint32_t mask)
 {
     if (bw_is_pow2((uint64_t)mask + 1))
-        return divided(x, (uint64_t)mask + 1, true);
+        return divided(x, (uint64_t)mask + 1, at_most_likely(x));
     if (!bw_is_pow2(-mask))
         return varying;
 
@@ -102,7 +108,7 @@ scaled(struct ir_shape x, struct ir_shape y, const struct ir_instr *factor)
         return constant == (int32_t)constant ? with_stride(x, y, x.stride * constant) : varying;
     }
     /* A stride that is only known at run time is often 1. */
-    return ir_shape_is_uniform(y) && factor->zeros == 0 ? make_shape(x.run, x.stride, true)
+    return ir_shape_is_uniform(y) && factor->zeros == 0 ? make_shape(x.run, x.stride, IR_GUESSED)
                                                         : varying;
 }
 
@@ -115,10 +121,11 @@ shape_of_ranged(const struct ir_instr *instr, struct ir_shape x, struct ir_shape
     switch (instr->op) {
     case IR_U2U:
     case IR_S2S:
-        return x.stride > 0 ? make_shape(x.run, x.stride, true) : varying;
+        return x.stride > 0 ? make_shape(x.run, x.stride, at_most_likely(x)) : varying;
     case IR_UMIN ... IR_SMAX:
         return (!x.stride || !y.stride) && x.stride + y.stride > 0
-                   ? make_shape(BW_MIN(x.run, y.run), x.stride + y.stride, true)
+                   ? make_shape(BW_MIN(x.run, y.run), x.stride + y.stride,
+                                at_most_likely(with_stride(x, y, 0)))
                    : varying;
     case IR_AND:
         return constant ? masked(x, constant) : varying;

@@ -5,13 +5,18 @@
 
 #define IR_MIN_RUN 4
 
+enum ir_guard {
+    IR_PROVED,
+    IR_LIKELY,  /* fails only at edges, as after a clamp or a division */
+    IR_GUESSED, /* may always fail, as after a product with a stride that may not be 1 */
+};
+
 /* Within each aligned run of `run` lanes, active or not, a lane holds `stride` more than the one
  * before. A run of 1 says nothing: the value is varying. */
 struct ir_shape {
     int32_t stride;
     uint8_t run;
-    /* The shape is only likely, as after a clamp or a division, and needs a test at run time. */
-    bool guarded;
+    uint8_t guarded; /* enum ir_guard: unless IR_PROVED, the shape needs a test at run time */
 
     /* Of constructs. */
     bool divergent; /* lanes may reach its end at different times */
@@ -46,7 +51,7 @@ ir_address_shape(const struct ir_shape *shapes, const struct ir_instr *access)
     if (base.run == 1 || offset.run == 1 || base.stride < 0 || offset.stride < 0 || !has_one_range)
         return (struct ir_shape){.run = 1};
     return (struct ir_shape){base.stride + offset.stride, BW_MIN(base.run, offset.run),
-                             base.guarded || offset.guarded};
+                             BW_MAX(base.guarded, offset.guarded)};
 }
 
 /* Whether an operation keeps a stride only while its source stays inside some range, which the
