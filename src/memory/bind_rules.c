@@ -170,8 +170,8 @@ plane_aspect(const struct bw_bind *bind, struct bw_breach *breach)
 static bool
 not_bound(const struct bw_bind *bind, struct bw_breach *breach)
 {
-    const struct bw_binding *binding = &bind->resource->table[bind->plane];
-    return (binding->address || binding->memory_freed) &&
+    return (bind->resource->table[bind->plane] ||
+            (bind->resource->freed_planes >> bind->plane & 1)) &&
            bw_breach(breach, "resource %p has been bound before", (void *)bind->resource);
 }
 

@@ -87,7 +87,7 @@ bw_rule_dedicated(const struct bw_bind *bind, struct bw_breach *breach)
 static bool
 fits_dedicated(const struct bw_bind *bind, const struct bw_creation *own)
 {
-    const struct bw_creation *original = &bind->memory->dedicated_creation;
+    const struct bw_creation *original = bind->memory->dedicated_creation;
     return memcmp(&own->fixed, &original->fixed, sizeof(own->fixed)) == 0 &&
            own->extent_px.width <= original->extent_px.width &&
            own->extent_px.height <= original->extent_px.height &&
@@ -102,7 +102,7 @@ bw_rule_dedicated_alias(const struct bw_bind *bind, struct bw_breach *breach)
         return false;
 
     const struct bw_creation own = bw_resource_creation(bind->resource);
-    const struct bw_creation *original = &bind->memory->dedicated_creation;
+    const struct bw_creation *original = bind->memory->dedicated_creation;
     if (!fits_dedicated(bind, &own))
         return bw_breach(breach,
                          "an image of %ux%ux%u with %u layers is larger than the memory's own, of "
@@ -121,7 +121,7 @@ bw_rule_dedicated_nv(const struct bw_bind *bind, struct bw_breach *breach)
 
     const struct bw_creation own = bw_resource_creation(bind->resource);
     if (!bind->memory->dedicated_nv ||
-        memcmp(&own, &bind->memory->dedicated_creation, sizeof(own)) != 0)
+        memcmp(&own, bind->memory->dedicated_creation, sizeof(own)) != 0)
         return bw_breach(breach,
                          "memory %p was not dedicated by VK_NV_dedicated_allocation to a resource "
                          "created like %p",

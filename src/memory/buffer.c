@@ -2,8 +2,8 @@
 
 #include <string.h>
 
-#include "device/device.h"
 #include "memory/sparse_range.h"
+#include "memory/state.h"
 
 #define ALIGNMENT_B 64 /* a cache line, and a multiple of every descriptor's offset alignment */
 
@@ -20,6 +20,8 @@ describe(struct bw_buffer *buffer, const VkBufferCreateInfo *info)
     resource->is_sparse =
         info->flags & (VK_BUFFER_CREATE_SPARSE_BINDING_BIT | VK_BUFFER_CREATE_SPARSE_RESIDENCY_BIT |
                        VK_BUFFER_CREATE_SPARSE_ALIASED_BIT);
+    if (!info->pNext)
+        return;
 
     const VkBufferUsageFlags2CreateInfoKHR *usage =
         bw_find_struct(info->pNext, BUFFER_USAGE_FLAGS_2_CREATE_INFO_KHR);
@@ -46,8 +48,7 @@ bw_CreateBuffer(VkDevice handle, const VkBufferCreateInfo *pCreateInfo,
 {
     BW_FROM_HANDLE(bw_device, device, handle);
 
-    struct bw_buffer *buffer =
-        bw_object_create(device, pAllocator, sizeof(*buffer), VK_OBJECT_TYPE_BUFFER);
+    struct bw_buffer *buffer = bw_recycler_take(&device->memory->buffers, pAllocator);
     if (!buffer)
         return bw_errorf(device, VK_ERROR_OUT_OF_HOST_MEMORY, "no memory for a VkBuffer");
     describe(buffer, pCreateInfo);
@@ -59,7 +60,7 @@ bw_CreateBuffer(VkDevice handle, const VkBufferCreateInfo *pCreateInfo,
     const VkResult result =
         bw_resource_init(resource, buffer->size_B, replayable, buffer->capture_address);
     if (result != VK_SUCCESS) {
-        bw_object_destroy(device, pAllocator, buffer);
+        bw_recycler_give(&device->memory->buffers, pAllocator, buffer);
         return result;
     }
     if (resource->is_sparse) {
@@ -78,7 +79,7 @@ bw_DestroyBuffer(VkDevice device, VkBuffer handle, const VkAllocationCallbacks *
     if (!buffer)
         return;
     bw_resource_finish(&buffer->resource);
-    bw_object_destroy(bw_device_from_handle(device), pAllocator, buffer);
+    bw_recycler_give(&buffer->base.device->memory->buffers, pAllocator, buffer);
 }
 
 VkMemoryRequirements

@@ -1,6 +1,7 @@
 #include "memory/device_memory.h"
 
 #include <inttypes.h>
+#include <stdlib.h>
 #include <unistd.h>
 
 #include "memory/buffer.h"
@@ -97,7 +98,19 @@ check_request(const struct bw_device_memory *memory)
     return VK_SUCCESS;
 }
 
-static void
+static VkResult
+dedicate(struct bw_device_memory *memory, const struct bw_resource *resource)
+{
+    memory->dedicated_creation = malloc(sizeof(*memory->dedicated_creation));
+    if (!memory->dedicated_creation)
+        return bw_errorf(resource, VK_ERROR_OUT_OF_HOST_MEMORY,
+                         "no memory for a dedicated allocation");
+    *memory->dedicated_creation = bw_resource_creation(resource);
+    memory->dedicated_id = resource->id;
+    return VK_SUCCESS;
+}
+
+static inline void
 notify(const struct bw_device_memory *memory, VkDeviceMemoryReportEventTypeEXT type)
 {
     const struct bw_device_memory_state *state = memory->base.device->memory;
@@ -236,7 +249,8 @@ release(struct bw_device_memory *memory, const VkAllocationCallbacks *allocator)
         close(memory->own_fd);
     if (memory->charged_mask)
         bw_heap_refund(bw_device_memory_type(memory)->heap, memory->charged_mask, memory->size_B);
-    bw_object_destroy(device, allocator, memory);
+    free(memory->dedicated_creation);
+    bw_recycler_give(&device->memory->memories, allocator, memory);
 }
 
 static VkResult
@@ -244,12 +258,10 @@ allocate(struct bw_device_memory *memory, const void *chain, struct bw_memory_ex
 {
     struct request request = {0};
     read_chain(chain, memory, &request);
-    if (request.dedicated_to) {
-        memory->dedicated_id = request.dedicated_to->id;
-        memory->dedicated_creation = bw_resource_creation(request.dedicated_to);
-    }
 
     VkResult result = check_request(memory);
+    if (result == VK_SUCCESS && request.dedicated_to)
+        result = dedicate(memory, request.dedicated_to);
     if (result == VK_SUCCESS)
         result = choose_backing(memory, &request, extras);
     if (result == VK_SUCCESS)
@@ -270,8 +282,7 @@ bw_device_memory_create(struct bw_device *device, const VkMemoryAllocateInfo *in
         return bw_errorf(device, VK_ERROR_VALIDATION_FAILED_EXT, "there is no memory type %u",
                          info->memoryTypeIndex);
 
-    struct bw_device_memory *memory =
-        bw_object_create(device, allocator, sizeof(*memory), VK_OBJECT_TYPE_DEVICE_MEMORY);
+    struct bw_device_memory *memory = bw_recycler_take(&device->memory->memories, allocator);
     if (!memory)
         return bw_errorf(device, VK_ERROR_OUT_OF_HOST_MEMORY, "no memory for a VkDeviceMemory");
     memory->id = bw_memory_new_id(device);

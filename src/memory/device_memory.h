@@ -3,6 +3,7 @@
 
 #include "memory/backing.h"
 #include "memory/resource.h"
+#include "util/list.h"
 
 struct bw_shadow;
 
@@ -23,7 +24,7 @@ struct bw_device_memory {
     /* The resource that it is dedicated to, which may be gone by the time of a bind. */
     bool dedicated_khr, dedicated_nv;
     uint64_t dedicated_id;
-    struct bw_creation dedicated_creation;
+    struct bw_creation *dedicated_creation; /* owned */
 
     /* Strict mode only. */
     struct bw_list bindings;

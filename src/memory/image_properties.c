@@ -62,7 +62,8 @@ supports_usage(const struct bw_format *format, const VkPhysicalDeviceImageFormat
         bw_find_struct(info->pNext, IMAGE_STENCIL_USAGE_CREATE_INFO);
     const VkImageUsageFlags usage =
         info->usage | (stencil && bw_format_has_stencil(format) ? stencil->stencilUsage : 0);
-    return !(usage & ~usage_of_features(features));
+    /* Applications pass bits of extensions that are not enabled, and those ask for nothing. */
+    return !(usage & usage_of_features(UINT64_MAX) & ~usage_of_features(features));
 }
 
 static bool

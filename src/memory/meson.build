@@ -15,6 +15,7 @@ driver_sources += files(
   'image_view.c',
   'map.c',
   'pages.c',
+  'recycler.c',
   'resource.c',
   'shadow.c',
   'sparse_batch.c',

@@ -6,6 +6,7 @@
 
 #define MAX_SLOT_B (256ull << 10)
 #define MAX_SLAB_B (1ull << 20)
+#define MAX_STAGGER_STEPS 16
 #define MAX_IDLE_SPANS 1024
 
 /* One mapping: a slab of equal slots, or one large run. Its bookkeeping lives outside its pages,
@@ -13,6 +14,7 @@
 struct bw_span {
     struct bw_span *next, *previous;
     uint8_t *data;
+    uint8_t *first_slot;
     uint64_t size_B;
     uint64_t free_slots, all_slots; /* a bit each; none in a large run */
     uint32_t slot_B;
@@ -137,6 +139,11 @@ alloc_slot(struct bw_page_pool *pool, uint64_t size_B)
         slab = span_get(pool, slots * slot_B);
         if (!slab)
             return (struct bw_pages){0};
+        /* Staggered, so that the slots of all slabs do not compete for the same cache sets. */
+        const uint64_t steps =
+            BW_MIN((slab->size_B - slots * slot_B - BW_PAGES_SLACK_B) / BW_PAGES_ALIGNMENT_B + 1,
+                   MAX_STAGGER_STEPS);
+        slab->first_slot = slab->data + pool->slabs_opened++ % steps * BW_PAGES_ALIGNMENT_B;
         slab->slot_B = slot_B;
         slab->size_class = index;
         slab->free_slots = slab->all_slots = bw_bit_mask(slots);
@@ -147,7 +154,7 @@ alloc_slot(struct bw_page_pool *pool, uint64_t size_B)
     slab->free_slots &= slab->free_slots - 1;
     if (!slab->free_slots)
         ring_remove(&pool->open[index], slab);
-    return (struct bw_pages){slab->data + slot * slot_B, slab};
+    return (struct bw_pages){slab->first_slot + slot * slot_B, slab};
 }
 
 static void
@@ -156,7 +163,7 @@ free_slot(struct bw_page_pool *pool, struct bw_span *slab, const uint8_t *data)
     struct bw_span **open = &pool->open[slab->size_class];
     if (!slab->free_slots)
         ring_push(open, slab);
-    slab->free_slots |= 1ull << ((uint32_t)(data - slab->data) / slab->slot_B);
+    slab->free_slots |= 1ull << ((uint32_t)(data - slab->first_slot) / slab->slot_B);
     if (slab->free_slots == slab->all_slots) {
         ring_remove(open, slab);
         span_put(pool, slab);

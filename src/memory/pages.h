@@ -23,6 +23,7 @@ struct bw_page_pool {
     struct bw_span *idle;                   /* unused spans, newest first */
     uint64_t idle_B, idle_limit_B;
     unsigned idle_count;
+    unsigned slabs_opened;
 };
 
 void bw_page_pool_init(struct bw_page_pool *pool, uint64_t idle_limit_B);

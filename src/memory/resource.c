@@ -1,6 +1,7 @@
 #include "memory/resource.h"
 
 #include <inttypes.h>
+#include <stdlib.h>
 #include <string.h>
 
 #include "memory/buffer.h"
@@ -20,33 +21,41 @@ bw_resource_init(struct bw_resource *resource, uint64_t size_B, bool replayable,
                          "a resource of %" PRIu64 " bytes is beyond the limit of %llu", size_B,
                          BW_MAX_RESOURCE_B);
     resource->id = bw_memory_new_id(device);
+    if (device->memory->tracker) {
+        resource->bindings = calloc(BW_MAX_PLANES, sizeof(*resource->bindings));
+        if (!resource->bindings)
+            return bw_errorf(device, VK_ERROR_OUT_OF_HOST_MEMORY, "no memory for strict checks");
+    }
     if (!resource->is_sparse)
         return VK_SUCCESS;
-    return bw_sparse_range_create(device, size_B, replayable, capture_address, &resource->sparse);
+
+    const VkResult result =
+        bw_sparse_range_create(device, size_B, replayable, capture_address, &resource->sparse);
+    if (result != VK_SUCCESS)
+        free(resource->bindings);
+    return result;
 }
 
 void
 bw_resource_finish(struct bw_resource *resource)
 {
-    struct bw_tracker *tracker = resource->base.device->memory->tracker;
-    for (unsigned plane = 0; tracker && plane < BW_MAX_PLANES; plane++)
-        bw_tracker_remove(tracker, &resource->table[plane]);
-    bw_sparse_range_destroy(resource->sparse);
+    if (resource->bindings) {
+        for (unsigned plane = 0; plane < BW_MAX_PLANES; plane++)
+            bw_tracker_bind(resource->base.device->memory->tracker, resource, plane, 0, NULL);
+        free(resource->bindings);
+    }
+    if (resource->sparse)
+        bw_sparse_range_destroy(resource->sparse);
 }
 
 void
 bw_resource_set_address(struct bw_resource *resource, unsigned plane, bw_address address,
                         struct bw_device_memory *memory)
 {
-    struct bw_tracker *tracker = resource->base.device->memory->tracker;
-    struct bw_binding *binding = &resource->table[plane];
-
-    if (tracker)
-        bw_tracker_remove(tracker, binding);
-    binding->address = address;
-    binding->resource = resource;
-    if (tracker)
-        bw_tracker_add(tracker, binding, memory);
+    if (resource->bindings)
+        bw_tracker_bind(resource->base.device->memory->tracker, resource, plane, address, memory);
+    else
+        resource->table[plane] = address;
 }
 
 uint32_t
@@ -109,7 +118,7 @@ bw_resource_report_unbound(const struct bw_resource *resource, unsigned plane)
 
     const char *kind = resource->base.type == VK_OBJECT_TYPE_BUFFER ? "buffer" : "image";
     const char *name = resource->base.name ? resource->base.name : "";
-    if (resource->table[plane].memory_freed)
+    if (resource->freed_planes >> plane & 1)
         bw_report(resource, VK_DEBUG_UTILS_MESSAGE_SEVERITY_ERROR_BIT_EXT, "Bindweed-freed-memory",
                   "%s %p \"%s\" is used after its memory was freed", kind, (const void *)resource,
                   name);

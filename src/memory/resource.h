@@ -6,21 +6,12 @@
 
 #include "device/object.h"
 #include "util/address.h"
-#include "util/list.h"
 
 #define BW_MAX_RESOURCE_B (1ull << 40) /* of a buffer, an image or an allocation */
 
+struct bw_binding;
 struct bw_device_memory;
 struct bw_sparse_range;
-
-/* One entry of an address table, and where it came from. */
-struct bw_binding {
-    bw_address address; /* null while unbound */
-    /* Kept in strict mode only, where freeing memory unbinds its resources. */
-    struct bw_resource *resource;
-    struct bw_list link; /* in the memory's list */
-    bool memory_freed;
-};
 
 /* The creation parameters that the rules on dedicated allocations compare. */
 struct bw_creation {
@@ -35,11 +26,13 @@ struct bw_creation {
 
 struct bw_resource {
     struct bw_object base;
-    struct bw_binding table[BW_MAX_PLANES]; /* a buffer uses the first entry only */
-    struct bw_sparse_range *sparse;         /* owned; of sparse and split-instance resources */
-    uint64_t id;                            /* unlike a handle, never reused */
+    bw_address table[BW_MAX_PLANES]; /* null while unbound; a buffer uses the first entry only */
+    struct bw_binding *bindings;     /* owned; in strict mode, one for each entry */
+    struct bw_sparse_range *sparse;  /* owned; of sparse and split-instance resources */
+    uint64_t id;                     /* unlike a handle, never reused */
     VkExternalMemoryHandleTypeFlags handle_types;
     VkSharingMode sharing;
+    uint8_t freed_planes; /* strict mode: those whose memory was freed under them */
     bool is_sparse;
     bool is_protected;
     bool dedicated_nv;
@@ -73,7 +66,7 @@ void bw_resource_report_unbound(const struct bw_resource *resource, unsigned pla
 static inline bw_address
 bw_resource_address(const struct bw_resource *resource, unsigned plane, uint64_t offset_B)
 {
-    const bw_address address = resource->table[plane].address;
+    const bw_address address = resource->table[plane];
     if (BW_LIKELY(address))
         return address + offset_B;
     bw_resource_report_unbound(resource, plane);

@@ -59,13 +59,13 @@ update_reach(struct bw_array *array, size_t first)
         buffers[i].reach = BW_MAX(buffers[i].end, i ? buffers[i - 1].reach : 0);
 }
 
-/* Zero unless the binding is that of a buffer whose address shaders may use. */
+/* Zero unless this is a buffer whose address shaders may use. */
 static uint64_t
-addressable_B(const struct bw_binding *binding)
+addressable_B(const struct bw_resource *resource)
 {
-    if (binding->resource->base.type != VK_OBJECT_TYPE_BUFFER)
+    if (resource->base.type != VK_OBJECT_TYPE_BUFFER)
         return 0;
-    const struct bw_buffer *buffer = BW_CONTAINER_OF(binding->resource, struct bw_buffer, resource);
+    const struct bw_buffer *buffer = BW_CONTAINER_OF(resource, struct bw_buffer, resource);
     return buffer->usage & VK_BUFFER_USAGE_SHADER_DEVICE_ADDRESS_BIT ? buffer->size_B : 0;
 }
 
@@ -98,37 +98,32 @@ remove_buffer(struct bw_array *array, bw_address start, uint64_t size_B)
     }
 }
 
-void
-bw_tracker_add(struct bw_tracker *tracker, struct bw_binding *binding,
-               struct bw_device_memory *memory)
+static void
+unbind(struct bw_tracker *tracker, struct bw_resource *resource, unsigned plane)
 {
+    if (!resource->table[plane])
+        return;
+    bw_list_remove(&resource->bindings[plane].link);
+    if (addressable_B(resource))
+        remove_buffer(&tracker->buffers, resource->table[plane], addressable_B(resource));
+    resource->table[plane] = 0;
+}
+
+void
+bw_tracker_bind(struct bw_tracker *tracker, struct bw_resource *resource, unsigned plane,
+                bw_address address, struct bw_device_memory *memory)
+{
+    struct bw_binding *binding = &resource->bindings[plane];
+
     pthread_rwlock_wrlock(&tracker->lock);
+    unbind(tracker, resource, plane);
+    resource->table[plane] = address;
+    *binding = (struct bw_binding){.resource = resource, .plane = plane};
+    bw_list_init(&binding->link);
     if (memory)
         bw_list_append(&memory->bindings, &binding->link);
-    else
-        bw_list_init(&binding->link);
-    if (addressable_B(binding))
-        add_buffer(tracker, binding->address, addressable_B(binding));
-    binding->memory_freed = false;
-    pthread_rwlock_unlock(&tracker->lock);
-}
-
-static void
-unbind(struct bw_tracker *tracker, struct bw_binding *binding)
-{
-    if (!binding->address)
-        return;
-    bw_list_remove(&binding->link);
-    if (addressable_B(binding))
-        remove_buffer(&tracker->buffers, binding->address, addressable_B(binding));
-    binding->address = 0;
-}
-
-void
-bw_tracker_remove(struct bw_tracker *tracker, struct bw_binding *binding)
-{
-    pthread_rwlock_wrlock(&tracker->lock);
-    unbind(tracker, binding);
+    if (address && addressable_B(resource))
+        add_buffer(tracker, address, addressable_B(resource));
     pthread_rwlock_unlock(&tracker->lock);
 }
 
@@ -137,8 +132,8 @@ bw_tracker_unbind_all(struct bw_tracker *tracker, struct bw_device_memory *memor
 {
     pthread_rwlock_wrlock(&tracker->lock);
     bw_list_foreach(struct bw_binding, binding, &memory->bindings, link) {
-        unbind(tracker, binding);
-        binding->memory_freed = true;
+        unbind(tracker, binding->resource, binding->plane);
+        binding->resource->freed_planes |= 1u << binding->plane;
     }
     pthread_rwlock_unlock(&tracker->lock);
 }

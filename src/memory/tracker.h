@@ -8,6 +8,13 @@
 
 #define BW_QUARANTINE_LENGTH 256
 
+/* Ties an entry of an address table to its memory. */
+struct bw_binding {
+    struct bw_list link; /* in the memory's list */
+    struct bw_resource *resource;
+    unsigned plane;
+};
+
 struct bw_tracker {
     pthread_rwlock_t lock;   /* over these, and every memory's list of bindings */
     struct bw_array buffers; /* those with a device address, in its order */
@@ -25,10 +32,9 @@ struct bw_tracker {
 struct bw_tracker *bw_tracker_create(struct bw_device *device);
 void bw_tracker_destroy(struct bw_device *device, struct bw_tracker *tracker);
 
-/* Records a binding whose address is set, and forgets one before its address changes. */
-void bw_tracker_add(struct bw_tracker *tracker, struct bw_binding *binding,
-                    struct bw_device_memory *memory);
-void bw_tracker_remove(struct bw_tracker *tracker, struct bw_binding *binding);
+/* Sets an entry of an address table, or empties it, and remembers its memory, if any. */
+void bw_tracker_bind(struct bw_tracker *tracker, struct bw_resource *resource, unsigned plane,
+                     bw_address address, struct bw_device_memory *memory);
 
 /* Empties the entries of address tables that point into the memory. */
 void bw_tracker_unbind_all(struct bw_tracker *tracker, struct bw_device_memory *memory);
