@@ -29,6 +29,7 @@ run_batch(struct bw_queue *queue, struct bw_batch *batch)
         bw_wait_on_queue(device, batch->waits[i]);
 
     bw_cpu_set_float_mode(true);
+    queue->worker.is_protected = batch->is_protected;
     if (batch->cmd_buffer_count) {
         bw_executor_run(queue, batch);
         bw_memory_work_done(device);

@@ -1,10 +1,12 @@
 #include "util/pool.h"
 
-#include <stdlib.h>
+#include <sys/mman.h>
 
 #include "util/list.h"
 #include "util/settings.h"
 #include "util/thread.h"
+
+#define SCRATCH_STEP_B (256 << 10)
 
 /* Lives on the stack of the thread that runs it. */
 struct job {
@@ -13,6 +15,7 @@ struct job {
     void *data;
     uint64_t count, chunk;
     uint64_t float_mode;
+    bool is_protected;
     atomic_uint helpers; /* pool threads inside the job */
     _Alignas(64) _Atomic uint64_t next;
 };
@@ -78,6 +81,7 @@ worker_main(void *unused)
             continue;
         }
         bw_cpu_restore_float_mode(job->float_mode);
+        worker.is_protected = job->is_protected;
         work_on(job, &worker);
         if (--job->helpers == 0)
             bw_notifier_wake(&pool.job_left);
@@ -160,7 +164,8 @@ bw_pool_run(struct bw_worker *self, bw_task_fn task, void *data, uint64_t count,
                           .data = data,
                           .count = count,
                           .chunk = BW_MAX(chunk, 1),
-                          .float_mode = float_mode};
+                          .float_mode = float_mode,
+                          .is_protected = self->is_protected};
         const uint64_t helper_count = BW_MIN((count - 1) / job.chunk, bw_pool_size() - 1);
         if (helper_count)
             share_job(&job, self, helper_count);
@@ -170,26 +175,37 @@ bw_pool_run(struct bw_worker *self, bw_task_fn task, void *data, uint64_t count,
     bw_cpu_restore_float_mode(float_mode);
 }
 
+static void
+scratch_finish(struct bw_scratch *scratch)
+{
+    if (scratch->data)
+        munmap(scratch->data, scratch->size_B);
+    *scratch = (struct bw_scratch){0};
+}
+
 void *
 bw_worker_scratch(struct bw_worker *worker, size_t size_B)
 {
-    if (BW_LIKELY(worker->scratch && size_B <= worker->scratch_B))
-        return worker->scratch;
+    struct bw_scratch *scratch = &worker->scratch[worker->is_protected];
+    if (BW_LIKELY(scratch->data && size_B <= scratch->size_B))
+        return scratch->data;
 
-    size_B = bw_align(BW_MAX(size_B, 1), 4096);
-    void *scratch = aligned_alloc(64, size_B);
-    if (scratch) {
-        free(worker->scratch);
-        worker->scratch = scratch;
-        worker->scratch_B = size_B;
-    }
-    return scratch;
+    /* Mapped, so that its contents never return to the application's heap. */
+    size_B = bw_align(BW_MAX(size_B, 1), SCRATCH_STEP_B);
+    void *data = mmap(NULL, size_B, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+    if (data == MAP_FAILED)
+        return NULL;
+    if (worker->is_protected)
+        madvise(data, size_B, MADV_DONTDUMP);
+
+    scratch_finish(scratch);
+    *scratch = (struct bw_scratch){data, size_B};
+    return data;
 }
 
 void
 bw_worker_finish(struct bw_worker *worker)
 {
-    free(worker->scratch);
-    worker->scratch = NULL;
-    worker->scratch_B = 0;
+    for (size_t i = 0; i < BW_ARRAY_SIZE(worker->scratch); i++)
+        scratch_finish(&worker->scratch[i]);
 }

@@ -7,8 +7,13 @@
 struct bw_worker {
     /* Below bw_pool_size(), and unique among the threads inside one bw_pool_run(). */
     unsigned index;
-    void *scratch;
-    size_t scratch_B;
+    /* Protected work has scratch of its own, so that no other work sees what it leaves there. Tasks
+     * inherit this from the thread that runs the job. */
+    bool is_protected;
+    struct bw_scratch {
+        void *data;
+        size_t size_B;
+    } scratch[2]; /* by `is_protected` */
 };
 
 /* Runs items `first` to `first + count - 1` of a job. */
