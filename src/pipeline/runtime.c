@@ -121,6 +121,7 @@ bw_runtime_init(struct bw_programs *programs)
         .texture_routine = texture_routine,
         .decode_texels = bw_decode_texels,
         .lost = &programs->device->lost,
+        .interrupted = &programs->device->interrupted,
         .report_range = report_range,
         .report_address = report_address,
         .check_freed = check_freed,

@@ -35,6 +35,7 @@ struct bw_shader_runtime {
 
     /* Nonzero once the device is lost. With BW_COMPILE_TIMEOUT, loops then end. */
     const atomic_uint *lost;
+    _Atomic(const char *) *interrupted; /* takes env.name from the first such loop */
 
     /* The rest serves BW_COMPILE_STRICT. `access` is a union bw_access, and `place` has the set in
      * its high word and the binding in its low one. */
