@@ -100,6 +100,9 @@ span_get(struct bw_page_pool *pool, uint64_t usable_B)
     span = span_create(size_B);
     if (span)
         return span;
+
+    /* The process is short of memory or address space: from now on, freeing gives it back. */
+    pool->idle_limit_B = 0;
     shrink_idle(pool, 0);
     return span_create(size_B);
 }
