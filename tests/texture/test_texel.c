@@ -84,6 +84,7 @@ TEST(shaders_read_and_write_every_format)
         unpack_image(format, packed, expected);
         struct kit_image *image =
             kit_image(dev, .format = format->vk, .width_px = SIZE, .height_px = SIZE);
+        image->view = kit_view(dev, image);
         struct kit_buffer *texels = kit_buffer(dev, sizeof(expected), NULL);
         kit_image_write(dev, image, packed, sizeof(packed));
         run(dev, format, texels, (struct kit_descriptor)KIT_TEXTURE(image, sampler));

@@ -63,7 +63,8 @@ describe_levels(struct bw_image_descriptor *descriptor, const struct bw_image_vi
     }
     const float min_lod = view->min_lod - (float)view->base_level;
     if (min_lod > 0)
-        descriptor->min_lod = BW_MIN(min_lod, (float)(descriptor->level_count - 1));
+        descriptor->min_lod =
+            (uint32_t)(BW_MIN(min_lod, (float)(descriptor->level_count - 1)) * BW_LOD_ONE);
 }
 
 /* Returns the offset of the view's first texel in its plane. */

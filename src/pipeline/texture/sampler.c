@@ -48,7 +48,7 @@ sampler_state(const VkSamplerCreateInfo *info, const struct bw_sampler_descripto
     state.non_seamless = (info->flags & VK_SAMPLER_CREATE_NON_SEAMLESS_CUBE_MAP_BIT_EXT) != 0;
     state.has_bias = descriptor->lod_bias != 0;
     state.has_min_lod = descriptor->min_lod > 0;
-    state.base_level_only = descriptor->max_lod <= (mip_linear ? 0 : 0.5f);
+    state.base_level_only = descriptor->max_lod <= (mip_linear ? 0 : BW_LOD_ONE / 2);
     return state;
 }
 
@@ -57,6 +57,12 @@ static float
 clamp(float x, float low, float high)
 {
     return fminf(fmaxf(x, low), high);
+}
+
+static int32_t
+fixed_lod(float lod, float low, float high)
+{
+    return (int32_t)lrintf(clamp(lod, low, high) * BW_LOD_ONE);
 }
 
 VKAPI_ATTR VkResult VKAPI_CALL
@@ -69,12 +75,12 @@ bw_CreateSampler(VkDevice device, const VkSamplerCreateInfo *pCreateInfo,
         return bw_errorf(device, VK_ERROR_OUT_OF_HOST_MEMORY, "no memory for a sampler");
 
     sampler->descriptor = (struct bw_sampler_descriptor){
-        .lod_bias = clamp(pCreateInfo->mipLodBias, -BW_MAX_LOD_BIAS, BW_MAX_LOD_BIAS),
+        .lod_bias = fixed_lod(pCreateInfo->mipLodBias, -BW_MAX_LOD_BIAS, BW_MAX_LOD_BIAS),
         .max_anisotropy = pCreateInfo->anisotropyEnable
                               ? clamp(pCreateInfo->maxAnisotropy, 1, BW_MAX_ANISOTROPY)
                               : 1,
-        .min_lod = clamp(pCreateInfo->minLod, 0, VK_LOD_CLAMP_NONE),
-        .max_lod = clamp(pCreateInfo->maxLod, 0, VK_LOD_CLAMP_NONE),
+        .min_lod = fixed_lod(pCreateInfo->minLod, 0, BW_MAX_LOD),
+        .max_lod = fixed_lod(pCreateInfo->maxLod, 0, BW_MAX_LOD),
         .border = border_color(pCreateInfo),
     };
     sampler->descriptor.state = sampler_state(pCreateInfo, &sampler->descriptor);

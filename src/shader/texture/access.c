@@ -25,7 +25,7 @@ find_level(const struct bw_texture *t, struct access *access)
 
     ir_val index = t->src[IR_IMAGE_SRC_LOD] ? t->src[IR_IMAGE_SRC_LOD] : zero;
     if (t->image.has_min_lod && t->op.kind == IR_IMAGE_FETCH) {
-        ir_val first = ir_f2s(b, IR_I32, bw_image_field(t, IR_F32, min_lod));
+        ir_val first = ir_udiv_i(b, bw_image_field(t, IR_I32, min_lod), BW_LOD_ONE);
         access->is_inside = ir_ule(b, first, index);
     }
     if (index == zero)

@@ -40,6 +40,8 @@ bw_swizzle_get(unsigned swizzle, unsigned component)
     return (enum bw_swizzle)(swizzle >> 3 * component & 7);
 }
 
+#define BW_LOD_ONE 65536 /* levels of detail are fixed-point numbers */
+#define BW_MAX_LOD 1000
 #define BW_MAX_LOD_BIAS 16
 #define BW_MAX_ANISOTROPY 16
 
@@ -90,7 +92,7 @@ struct bw_image_descriptor {
     uint32_t level_count;
     uint32_t sample_count;
     uint64_t sample_pitch_B;
-    float min_lod;
+    uint32_t min_lod;
     uint32_t tiled_level_count;
     union {
         struct bw_level_descriptor levels[BW_MAX_MIP_LEVELS];
@@ -108,8 +110,9 @@ struct bw_texel_buffer_descriptor {
 
 struct bw_sampler_descriptor {
     union bw_sampler_state state;
-    float lod_bias, max_anisotropy;
-    float min_lod, max_lod; /* not below zero */
+    int32_t lod_bias;
+    uint32_t min_lod, max_lod;
+    float max_anisotropy;
     VkClearColorValue border;
     uint32_t padding[6];
 };

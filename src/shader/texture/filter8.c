@@ -91,11 +91,11 @@ find_span(const struct bw_texture *t, const struct bw_level *level, unsigned axi
 
 static ir_val
 load_word(const struct bw_texture *t, const struct bw_level *level, ir_val offset_B,
-          unsigned size_B)
+          unsigned skipped_B)
 {
-    const struct ir_address address =
-        bw_block_address(t, level, offset_B, IR_MEM_SAFE | IR_MEM_CONSTANT);
-    return ir_load(t->b, ir_int_type(8 * size_B), address);
+    struct ir_address address = bw_block_address(t, level, offset_B, IR_MEM_SAFE | IR_MEM_CONSTANT);
+    address.offset = ir_iadd_i(t->b, address.offset, skipped_B);
+    return ir_load(t->b, IR_I32, address);
 }
 
 /* At the right edge of a repeating image, the second texel of a pair is the first of the row. Few
@@ -106,18 +106,20 @@ wrap_pairs(const struct bw_texture *t, const struct bw_level *level, const ir_va
 {
     struct ir_builder *b = t->b;
     const ir_var second[2] = {ir_variable(b, texels[0][1]), ir_variable(b, texels[1][1])};
+    ir_push_if(b, ir_any(b, wraps));
     const ir_var lanes = ir_variable(b, ir_ballot(b, wraps));
     ir_val loop = ir_push_loop(b);
     ir_val left = ir_get(b, lanes);
-    ir_break_if(b, ir_ieq_i(b, left, 0), loop);
     ir_val lane = ir_ctz(b, left);
     for (unsigned y = 0; y < 2; y++) {
-        ir_val first =
-            load_word(t, level, ir_shuffle(b, row_B[y], lane), level->surface->format.block_B);
+        ir_val first = load_word(t, level, ir_shuffle(b, row_B[y], lane), 0);
         ir_val is_turn = ir_ieq(b, ir_lane(b), lane);
-        ir_set(b, second[y], ir_select(b, is_turn, ir_u2u(b, IR_I32, first), ir_get(b, second[y])));
+        ir_set(b, second[y], ir_select(b, is_turn, first, ir_get(b, second[y])));
     }
-    ir_set(b, lanes, ir_and(b, left, ir_isub_i(b, left, 1)));
+    left = ir_and(b, left, ir_isub_i(b, left, 1));
+    ir_break_if(b, ir_ieq_i(b, left, 0), loop);
+    ir_set(b, lanes, left);
+    ir_pop(b);
     ir_pop(b);
     for (unsigned y = 0; y < 2; y++)
         texels[y][1] = ir_get(b, second[y]);
@@ -134,9 +136,10 @@ load_pairs(const struct bw_texture *t, const struct bw_level *level, struct span
     for (unsigned y = 0; y < 2; y++) {
         row_B[y] = bw_block_offset(t, level, (struct bw_position){{NULL, spans[1].px[y]}, layer});
         ir_val x_B = ir_u2u(b, row_B[y]->type, ir_imul_i(b, spans[0].px[0], size_B));
-        ir_val pair = load_word(t, level, ir_iadd(b, row_B[y], x_B), 2 * size_B);
-        texels[y][0] = ir_u2u(b, IR_I32, pair);
-        texels[y][1] = ir_u2u(b, IR_I32, ir_ushr_i(b, pair, 8ull * size_B));
+        ir_val first_B = ir_iadd(b, row_B[y], x_B);
+        texels[y][0] = load_word(t, level, first_B, 0);
+        texels[y][1] = size_B == 4 ? load_word(t, level, first_B, size_B)
+                                   : ir_ushr_i(b, texels[y][0], 8ull * size_B);
     }
     if (bw_address_mode(t, 0) == VK_SAMPLER_ADDRESS_MODE_REPEAT) {
         /* An image one texel wide needs no second texel at all. */
@@ -221,11 +224,9 @@ bw_filter8(const struct bw_texture *t, const struct bw_level *level, const struc
 }
 
 ir_val
-bw_blend8(const struct bw_texture *t, ir_val x, ir_val y, ir_val weight)
+bw_blend8(struct ir_builder *b, ir_val x, ir_val y, ir_val weight)
 {
-    struct ir_builder *b = t->b;
-    ir_val fixed = ir_f2s(b, IR_I32, ir_fmul_f(b, weight, 1 << 16));
-    return mix(b, x, y, ir_permute8(b, fixed, fixed, ir_i32(b, 0x01000100)));
+    return mix(b, x, y, ir_permute8(b, weight, weight, ir_i32(b, 0x01000100)));
 }
 
 void

@@ -70,63 +70,118 @@ length_squared(const struct bw_texture *t, const ir_val derivative[3])
 }
 
 static ir_val
-lod_from_derivatives(const struct bw_texture *t, const struct bw_point *point, struct bw_lod *lod)
+from_quad(struct ir_builder *b, ir_val x, unsigned corner)
+{
+    return ir_shuffle(b, x, ir_or_i(b, ir_and_i(b, ir_lane(b), ~3u), corner));
+}
+
+/* The squared lengths of both derivatives. Within a quad, two lanes work out one each. */
+static void
+measure_footprint(const struct bw_texture *t, const struct bw_point *point, ir_val *x, ir_val *y)
 {
     struct ir_builder *b = t->b;
-    ir_val x = length_squared(t, point->ddx), y = length_squared(t, point->ddy);
+    if (!t->derives_from_quads || point->face) {
+        *x = length_squared(t, point->ddx);
+        *y = length_squared(t, point->ddy);
+        return;
+    }
+    ir_val distance[3];
+    for (unsigned axis = 0; axis < t->axis_count; axis++)
+        distance[axis] = ir_fsub(b, point->coord[axis], from_quad(b, point->coord[axis], 0));
+    ir_val both = length_squared(t, distance);
+    *x = from_quad(b, both, 1);
+    *y = from_quad(b, both, 2);
+}
+
+/* The square of the scale factor. */
+static ir_val
+find_scale(const struct bw_texture *t, const struct bw_point *point, struct bw_lod *lod)
+{
+    struct ir_builder *b = t->b;
+    ir_val x, y;
+    measure_footprint(t, point, &x, &y);
     ir_val longest = ir_fmax(b, x, y);
-    if (t->sampler.anisotropic) {
-        /* Taps closer together than a texel would add nothing. */
-        ir_val shortest = ir_fmax_f(b, ir_fmin(b, x, y), 1);
-        ir_val ratio = ir_fclamp(b, ir_fsqrt(b, ir_fdiv(b, longest, shortest)), ir_f32(b, 1),
-                                 bw_sampler_field(t, IR_F32, max_anisotropy));
-        lod->tap_count = ir_fceil(b, ir_fsub_f(b, ratio, 1.0 / 16));
-        for (unsigned axis = 0; axis < t->axis_count; axis++)
-            lod->major[axis] = ir_select(b, ir_flt(b, x, y), point->ddy[axis], point->ddx[axis]);
-        longest = ir_fdiv(b, longest, ir_fmul(b, ratio, ratio));
+    if (!t->sampler.anisotropic)
+        return longest;
+
+    /* Taps closer together than a texel would add nothing. */
+    ir_val shortest = ir_fmax_f(b, ir_fmin(b, x, y), 1);
+    ir_val most = bw_sampler_field(t, IR_F32, max_anisotropy);
+    most = ir_fmul(b, most, most);
+    ir_val ratio = ir_fclamp(b, ir_fdiv(b, longest, shortest), ir_f32(b, 1), most);
+    lod->tap_count = ir_fceil(b, ir_fsub_f(b, ir_fsqrt(b, ratio), 1.0 / 16));
+    for (unsigned axis = 0; axis < t->axis_count; axis++)
+        lod->major[axis] = ir_select(b, ir_flt(b, x, y), point->ddy[axis], point->ddx[axis]);
+    return ir_fmax(b, ir_fmul(b, longest, ir_fdiv(b, ir_f32(b, 1), most)),
+                   ir_fmin(b, longest, shortest));
+}
+
+/* Half the logarithm. A float's bits are its logarithm at powers of two, and linear in between.
+ * `is_exact` adds a cubic in the mantissa, which leaves an error below 2^-11. */
+static ir_val
+lod_of_scale(struct ir_builder *b, ir_val scale, bool is_exact)
+{
+    ir_val bits = ir_float_bits(b, scale);
+    ir_val halved = ir_ushr_i(b, bits, 8);
+    if (is_exact) {
+        ir_val log = ir_ushr_i(b, bits, 7), mantissa = ir_and_i(b, log, 0xffff);
+        ir_val arc = ir_umulhi16(b, mantissa, ir_not(b, mantissa));
+        ir_val height = ir_isub(b, ir_i32(b, 27712), ir_umulhi16_i(b, mantissa, 10248));
+        halved = ir_ushr_i(b, ir_iadd(b, log, ir_umulhi16(b, arc, height)), 1);
     }
-    return ir_fmul_f(b, ir_log2_coarse(b, longest), 0.5);
+    return ir_isub_i(b, halved, 127 * BW_LOD_ONE / 2);
 }
 
 static ir_val
-biased_lod(const struct bw_texture *t, const struct bw_point *point, struct bw_lod *lod)
+lod_operand(struct ir_builder *b, ir_val x)
 {
-    struct ir_builder *b = t->b;
-    ir_val base = t->src[IR_IMAGE_SRC_LOD];
-    if (!base)
-        base = point->ddx[0] ? lod_from_derivatives(t, point, lod) : ir_f32(b, 0);
-
-    ir_val bias = t->sampler.has_bias ? bw_sampler_field(t, IR_F32, lod_bias) : NULL;
-    ir_val operand = t->src[IR_IMAGE_SRC_BIAS];
-    if (operand) {
-        bias = ir_fclamp(b, bias ? ir_fadd(b, bias, operand) : operand, ir_f32(b, -BW_MAX_LOD_BIAS),
-                         ir_f32(b, BW_MAX_LOD_BIAS));
-    }
-    return bias ? ir_fadd(b, base, bias) : base;
+    x = ir_fclamp(b, x, ir_f32(b, -BW_MAX_LOD), ir_f32(b, BW_MAX_LOD));
+    return ir_f2s_round(b, IR_I32, ir_fmul_f(b, x, BW_LOD_ONE));
 }
 
-static bool
-is_zero(ir_val x)
-{
-    return ir_is_const(x) && x->imm == 0;
-}
-
-/* `lambda` is not below zero, and neither is the result. */
+/* NULL for none. */
 static ir_val
-select_level(const struct bw_texture *t, ir_val lambda, ir_val max_lod)
+find_bias(const struct bw_texture *t)
 {
     struct ir_builder *b = t->b;
+    const int32_t limit = BW_MAX_LOD_BIAS * BW_LOD_ONE;
+    ir_val bias = t->sampler.has_bias ? bw_sampler_field(t, IR_I32, lod_bias) : NULL;
+    if (!t->src[IR_IMAGE_SRC_BIAS])
+        return bias;
+    ir_val operand = lod_operand(b, t->src[IR_IMAGE_SRC_BIAS]);
+    return ir_smin_i(b, ir_smax_i(b, bias ? ir_iadd(b, bias, operand) : operand, -limit), limit);
+}
+
+/* Everything at or below zero has the same effect. */
+static ir_val
+raise_to_minimum(const struct bw_texture *t, ir_val lambda)
+{
+    struct ir_builder *b = t->b;
+    if (t->src[IR_IMAGE_SRC_MIN_LOD])
+        lambda = ir_smax(b, lambda, lod_operand(b, t->src[IR_IMAGE_SRC_MIN_LOD]));
+    if (t->sampler.has_min_lod)
+        lambda = ir_smax(b, lambda, bw_sampler_field(t, IR_I32, min_lod));
+    return ir_smax_i(b, lambda, 0);
+}
+
+static ir_val
+select_level(const struct bw_texture *t, ir_val lambda)
+{
+    struct ir_builder *b = t->b;
+    ir_val zero = ir_i32(b, 0), level = zero;
     if (!t->image.has_levels)
-        return ir_f32(b, 0);
+        return zero;
 
-    ir_val level = ir_f32(b, 0);
-    if (!t->sampler.base_level_only && !is_zero(lambda)) {
-        ir_val last = ir_s2f(b, IR_F32, ir_isub_i(b, bw_image_field(t, IR_I32, level_count), 1));
-        level = ir_fmin(b, lambda, ir_fmin(b, max_lod, last));
+    if (!t->sampler.base_level_only && lambda != zero) {
+        ir_val last =
+            ir_imul_i(b, ir_isub_i(b, bw_image_field(t, IR_I32, level_count), 1), BW_LOD_ONE);
+        level = ir_umin(b, lambda, ir_umin(b, bw_sampler_field(t, IR_I32, max_lod), last));
     }
     if (t->image.has_min_lod)
-        level = ir_fmax(b, level, bw_image_field(t, IR_F32, min_lod));
-    return t->sampler.mip_linear || is_zero(level) ? level : ir_fceil(b, ir_fsub_f(b, level, 0.5));
+        level = ir_umax(b, level, bw_image_field(t, IR_I32, min_lod));
+    if (t->sampler.mip_linear)
+        return level;
+    return ir_and_i(b, ir_iadd_i(b, level, BW_LOD_ONE / 2 - 1), (uint32_t)-BW_LOD_ONE);
 }
 
 struct bw_lod
@@ -134,19 +189,22 @@ bw_find_lod(const struct bw_texture *t, const struct bw_point *point)
 {
     struct ir_builder *b = t->b;
     struct bw_lod lod = {.linear = ir_bool(b, t->sampler.mag_linear)};
-    lod.unclamped = biased_lod(t, point, &lod);
-
-    /* Everything at or below zero has the same effect. */
-    ir_val lambda = ir_fmax_f(b, lod.unclamped, 0);
-    if (t->src[IR_IMAGE_SRC_MIN_LOD])
-        lambda = ir_fmax(b, t->src[IR_IMAGE_SRC_MIN_LOD], lambda);
-    if (t->sampler.has_min_lod)
-        lambda = ir_fmax(b, lambda, bw_sampler_field(t, IR_F32, min_lod));
-
-    lod.level = select_level(t, lambda, bw_sampler_field(t, IR_F32, max_lod));
-    if (t->sampler.min_linear != t->sampler.mag_linear) {
-        ir_val minified = ir_flt(b, ir_f32(b, 0), lambda);
-        lod.linear = t->sampler.min_linear ? minified : ir_not(b, minified);
+    ir_val exact =
+        t->src[IR_IMAGE_SRC_LOD] ? lod_operand(b, t->src[IR_IMAGE_SRC_LOD]) : ir_i32(b, 0);
+    ir_val rough = exact, bias = find_bias(t);
+    if (!t->src[IR_IMAGE_SRC_LOD] && point->ddx[0]) {
+        ir_val scale = find_scale(t, point, &lod);
+        exact = lod_of_scale(b, scale, true);
+        rough = lod_of_scale(b, scale, false);
     }
+    if (bias)
+        rough = exact = ir_iadd(b, exact, bias);
+
+    ir_val lambda = raise_to_minimum(t, rough);
+    lod.unclamped = exact;
+    lod.level = select_level(t, raise_to_minimum(t, exact));
+    lod.rough_level = select_level(t, lambda);
+    if (t->sampler.min_linear != t->sampler.mag_linear)
+        lod.linear = (t->sampler.min_linear ? ir_ine_i : ir_ieq_i)(b, lambda, 0);
     return lod;
 }

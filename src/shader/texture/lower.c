@@ -145,6 +145,7 @@ lower_image(struct ir_builder *b, const struct ir_instr *instr, ir_val *results,
             .image.bits = state->image,
             .sampler.bits = state->sampler,
             .src = src,
+            .derives_from_quads = !instr->src[IR_IMAGE_SRC_DDX],
             .decode_scratch_B = &lowering->decode_scratch_B,
         };
         bw_emit_texture(&t, values);

@@ -11,6 +11,7 @@ struct sampling {
     const struct bw_surface *surface;
     const struct bw_lod *lod;
     ir_val linear;
+    bool blends_levels;
     bool is_fixed; /* by filter8.c */
 };
 
@@ -49,40 +50,9 @@ set_color(struct ir_builder *b, const struct color_var *var, const struct bw_col
 static struct bw_color
 sample_level(const struct sampling *s, const struct bw_point *point, ir_val index)
 {
-    const struct bw_level level = bw_load_level(s->t, s->surface, index);
+    const struct bw_level level =
+        bw_load_level(s->t, s->surface, ir_assume_max(s->t->b, index, BW_MAX_MIP_LEVELS - 1));
     return (s->is_fixed ? bw_filter8 : bw_filter)(s->t, &level, point, s->linear);
-}
-
-static struct bw_color
-blend_levels(const struct sampling *s, const struct bw_point *point, ir_val first)
-{
-    const struct bw_texture *t = s->t;
-    struct ir_builder *b = t->b;
-    ir_val weight = ir_fsub(b, s->lod->level, ir_s2f(b, IR_F32, first));
-    ir_val blends = ir_flt(b, ir_f32(b, 0), weight);
-
-    const struct color_var sum =
-        s->is_fixed ? color_variable(b, 2, IR_I32) : color_variable(b, 4, IR_F32);
-    const ir_var index = ir_variable(b, first), is_second = ir_variable(b, ir_bool(b, false));
-    ir_val loop = ir_push_loop(b);
-    loop->flags |= IR_NO_UNROLL;
-    struct bw_color color = sample_level(s, point, ir_get(b, index));
-
-    ir_push_if(b, ir_get(b, is_second));
-    struct bw_color both = get_color(t, &sum);
-    for (unsigned c = 0; c < sum.count; c++)
-        both.rgba[c] = (s->is_fixed ? bw_blend8 : bw_blend)(t, both.rgba[c], color.rgba[c], weight);
-    both.resident = ir_and(b, both.resident, color.resident);
-    set_color(b, &sum, &both);
-    ir_break(b, loop);
-    ir_pop(b);
-
-    set_color(b, &sum, &color);
-    ir_break_if(b, ir_not(b, ir_any(b, blends)), loop);
-    ir_set(b, index, ir_isub(b, first, ir_s2s(b, IR_I32, blends)));
-    ir_set(b, is_second, ir_bool(b, true));
-    ir_pop(b);
-    return get_color(t, &sum);
 }
 
 static bool
@@ -91,14 +61,87 @@ can_filter(const struct bw_format *format)
     return bw_texel_type(format) == IR_F32;
 }
 
+/* Levels come in ascending order. `ahead` is how far a lane's level lies beyond this one. */
+static void
+add_level(const struct sampling *s, const struct color_var *sum, struct bw_color *color,
+          ir_val ahead)
+{
+    const struct bw_texture *t = s->t;
+    struct ir_builder *b = t->b;
+    ir_val is_past = ir_slt_i(b, ahead, 0), is_near = ir_slt(b, ir_i32(b, -BW_LOD_ONE), ahead);
+    ir_val weight = ir_select(b, is_near, ir_and_i(b, s->lod->level, BW_LOD_ONE - 1), ir_i32(b, 0));
+    ir_val fraction = ir_fmul_f(b, ir_s2f(b, IR_F32, weight), 1.0 / BW_LOD_ONE);
+
+    const struct bw_color earlier = get_color(t, sum);
+    for (unsigned c = 0; c < sum->count; c++) {
+        ir_val both = earlier.rgba[c];
+        if (s->blends_levels)
+            both = s->is_fixed ? bw_blend8(b, both, color->rgba[c], weight)
+                               : bw_blend(t, both, color->rgba[c], fraction);
+        color->rgba[c] = ir_select(b, is_past, both, color->rgba[c]);
+    }
+    color->resident = ir_and(b, ir_or(b, earlier.resident, ir_not(b, is_past)),
+                             ir_or(b, color->resident, ir_not(b, is_near)));
+    set_color(b, sum, color);
+}
+
+/* Counts up to a level that some lane needs. Branches find it, rather than arithmetic, so that the
+ * CPU can predict it and load texels before the level of detail is known. */
+static void
+skip_levels(struct ir_builder *b, ir_val level, ir_var index)
+{
+    ir_val loop = ir_push_loop(b);
+    ir_val distance = ir_iabs(b, ir_isub(b, level, ir_imul_i(b, ir_get(b, index), BW_LOD_ONE)));
+    ir_break_if(b, ir_any(b, ir_slt_i(b, distance, BW_LOD_ONE)), loop);
+    ir_set(b, index, ir_iadd_i(b, ir_get(b, index), 1));
+    ir_pop(b);
+}
+
+/* Levels that come from derivatives differ little, and all lanes visit each of them together, which
+ * keeps sizes and pitches scalar. Other levels may all differ, and each lane visits its own two. */
+static struct bw_color
+sample_levels(const struct sampling *s, const struct bw_point *point)
+{
+    const struct bw_texture *t = s->t;
+    struct ir_builder *b = t->b;
+    ir_val level = s->lod->rough_level;
+    const bool is_together = point->ddx[0];
+    const struct color_var sum = s->is_fixed
+                                     ? color_variable(b, 2, IR_I32)
+                                     : color_variable(b, 4, bw_texel_type(&s->surface->decoded));
+    const ir_var index =
+        ir_variable(b, is_together ? ir_i32(b, 0) : ir_udiv_i(b, level, BW_LOD_ONE));
+    const ir_var is_first = ir_variable(b, ir_bool(b, true));
+
+    ir_val loop = ir_push_loop(b);
+    loop->flags |= IR_NO_UNROLL;
+    if (is_together)
+        skip_levels(b, level, index);
+    ir_val current = ir_get(b, index);
+    struct bw_color color = sample_level(s, point, current);
+    ir_val ahead = ir_isub(b, level, ir_imul_i(b, current, BW_LOD_ONE));
+    ir_push_if(b, ir_get(b, is_first));
+    set_color(b, &sum, &color);
+    ir_push_else(b);
+    add_level(s, &sum, &color, ahead);
+    ir_pop(b);
+
+    ir_val needs_more = ir_slt(b, ir_i32(b, 0), ahead);
+    ir_break_if(b, ir_not(b, ir_any(b, needs_more)), loop);
+    ir_set(b, index,
+           ir_iadd(b, current, is_together ? ir_i32(b, 1) : ir_u2u(b, IR_I32, needs_more)));
+    ir_set(b, is_first, ir_bool(b, false));
+    ir_pop(b);
+    return get_color(t, &sum);
+}
+
 static struct bw_color
 sample_point(const struct sampling *s, const struct bw_point *point)
 {
     struct ir_builder *b = s->t->b;
-    ir_val first = ir_f2s(b, IR_I32, s->lod->level);
-    const bool blends =
-        s->t->sampler.mip_linear && !ir_is_const(first) && can_filter(&s->surface->decoded);
-    struct bw_color color = blends ? blend_levels(s, point, first) : sample_level(s, point, first);
+    ir_val index = ir_udiv_i(b, s->lod->rough_level, BW_LOD_ONE);
+    const bool is_single = ir_is_const(index) || (!s->blends_levels && !point->ddx[0]);
+    struct bw_color color = is_single ? sample_level(s, point, index) : sample_levels(s, point);
     if (s->is_fixed)
         bw_finish8(b, s->surface, &color);
     return color;
@@ -144,7 +187,8 @@ static struct bw_color
 sample_surface(const struct bw_texture *t, const struct bw_surface *surface,
                const struct bw_point *point, const struct bw_lod *lod)
 {
-    struct sampling s = {t, surface, lod, lod->linear};
+    struct sampling s = {t, surface, lod, lod->linear,
+                         t->sampler.mip_linear && can_filter(&surface->decoded)};
     if (!can_filter(&surface->decoded))
         s.linear = ir_bool(t->b, false);
     else if (surface->shift[0])
@@ -188,7 +232,7 @@ bw_emit_gather(const struct bw_texture *t)
     struct bw_color color = bw_gather(t, &level, &point);
 
     for (unsigned c = 0; c < 4 && t->image.has_min_lod; c++) {
-        ir_val has_base = ir_flt_f(b, bw_image_field(t, IR_F32, min_lod), 1);
+        ir_val has_base = ir_ult_i(b, bw_image_field(t, IR_I32, min_lod), BW_LOD_ONE);
         color.rgba[c] = ir_select(b, has_base, color.rgba[c], ir_const(b, color.rgba[c]->type, 0));
     }
     return color;

@@ -206,7 +206,8 @@ bw_block_address(const struct bw_texture *t, const struct bw_level *level, ir_va
 {
     flags |= IR_MEM_DEVICE | IR_MEM_SMALL | (t->op.is_volatile ? IR_MEM_VOLATILE : 0);
     if (t->image.is_large)
-        return (struct ir_address){ir_iadd(t->b, level->base, offset_B), .flags = flags};
+        return (struct ir_address){ir_iadd(t->b, level->base, offset_B), ir_i32(t->b, 0),
+                                   .flags = flags};
     return (struct ir_address){level->base, offset_B, .flags = flags};
 }
 

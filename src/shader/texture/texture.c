@@ -59,7 +59,10 @@ query_lod(const struct bw_texture *t)
 {
     const struct bw_point point = bw_find_point(t);
     const struct bw_lod lod = bw_find_lod(t, &point);
-    return (struct bw_color){{lod.level, lod.unclamped}};
+    struct bw_color color = {{lod.level, lod.unclamped}};
+    for (unsigned c = 0; c < 2; c++)
+        color.rgba[c] = ir_fmul_f(t->b, ir_s2f(t->b, IR_F32, color.rgba[c]), 1.0 / BW_LOD_ONE);
+    return color;
 }
 
 /* What is NULL in the result stands for zero, and for resident. */

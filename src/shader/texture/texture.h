@@ -18,6 +18,7 @@ struct bw_texture {
     const struct bw_format *format;
     const ir_val *src;          /* enum ir_image_src; the descriptors are uniform */
     unsigned axis_count;        /* 2 for cubes */
+    bool derives_from_quads;    /* the derivatives are those of the coordinates */
     uint32_t *decode_scratch_B; /* for bw_shared_scratch() */
 };
 
@@ -146,11 +147,12 @@ struct bw_point {
 };
 
 struct bw_lod {
-    ir_val unclamped;
-    ir_val level;     /* F32, within the view; a whole number unless levels are blended */
-    ir_val linear;    /* BOOL: the filter within a level */
-    ir_val tap_count; /* F32; NULL unless sampling is anisotropic */
-    ir_val major[3];  /* the long axis of the footprint */
+    ir_val unclamped;   /* these three count in BW_LOD_ONE */
+    ir_val level;       /* within the view; a whole number unless levels are blended */
+    ir_val rough_level; /* cheaper, and between the same whole numbers */
+    ir_val linear;      /* BOOL: the filter within a level */
+    ir_val tap_count;   /* F32; NULL unless sampling is anisotropic */
+    ir_val major[3];    /* the long axis of the footprint */
 };
 
 struct bw_point bw_find_point(const struct bw_texture *t);
@@ -178,7 +180,7 @@ bw_chroma_offset(const struct bw_texture *t, const struct bw_surface *surface, u
 bool bw_can_filter8(const struct bw_texture *t, const struct bw_surface *surface);
 struct bw_color bw_filter8(const struct bw_texture *t, const struct bw_level *level,
                            const struct bw_point *point, ir_val linear);
-ir_val bw_blend8(const struct bw_texture *t, ir_val x, ir_val y, ir_val weight);
+ir_val bw_blend8(struct ir_builder *b, ir_val x, ir_val y, ir_val weight); /* below 2^16 */
 void bw_finish8(struct ir_builder *b, const struct bw_surface *surface, struct bw_color *color);
 
 /* --- The instructions ------------------------------------------------------------------------- */
