@@ -6,6 +6,7 @@ driver_tests += {'memory': files(
   'test_bind_rules.c',
   'test_external.c',
   'test_group.c',
+  'test_image_properties.c',
   'test_model.c',
   'test_protected.c',
   'test_sparse.c',

@@ -196,9 +196,38 @@ by_occlusion_query(const struct vault *vault, const struct outside *outside, VkC
     vkCmdEndQuery(cmd, pool, 0);
 }
 
-static attempt_fn *const attempts[] = {by_buffer_copy,  by_image_copy,        by_blit,
-                                       by_shader,       by_indirect_dispatch, by_attachment,
-                                       by_vertex_input, by_occlusion_query};
+/* Protected work leaves the secret in shared memory, which the attempt reads uninitialised. */
+static void
+by_leftovers(const struct vault *vault, const struct outside *outside, VkCommandBuffer cmd)
+{
+    const char *source = R"(
+        layout(local_size_x = 64) in;
+        layout(binding = 0) buffer Data { uint words[]; };
+        layout(push_constant) uniform Push { bool store; };
+        shared uint kept[64];
+        void main() {
+            uint i = gl_LocalInvocationIndex;
+            if (store)
+                kept[i] = words[i];
+            barrier();
+            words[i] = kept[63 - i];
+        })";
+    const VkBool32 yes = true;
+    const VkBool32 no = false;
+    VkCommandBuffer earlier = kit_begin_protected(vault->dev);
+    kit_bind(earlier, kit_compute_pipeline(vault->dev, source, .push = KIT_PUSH(yes),
+                                           .bindings = {KIT_STORAGE(vault->buffer)}));
+    vkCmdDispatch(earlier, 1, 1, 1);
+    kit_submit(vault->dev, earlier, .is_protected = true);
+
+    kit_bind(cmd, kit_compute_pipeline(vault->dev, source, .push = KIT_PUSH(no),
+                                       .bindings = {KIT_STORAGE(outside->buffer)}));
+    vkCmdDispatch(cmd, 1, 1, 1);
+}
+
+static attempt_fn *const attempts[] = {by_leftovers,  by_buffer_copy,  by_image_copy,
+                                       by_blit,       by_shader,       by_indirect_dispatch,
+                                       by_attachment, by_vertex_input, by_occlusion_query};
 
 struct traces {
     uint32_t buffer[WORDS], image[WORDS], query;
