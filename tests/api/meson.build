@@ -8,8 +8,10 @@ driver_tests += {
     'test_external_sync.c',
     'test_folders.c',
     'test_process.c',
+    'test_same_bits.c',
     'test_sync.c',
     'test_timeout.c',
+    'test_without_llvm.c',
   ),
 }
 test_deps += {
