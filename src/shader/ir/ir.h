@@ -63,6 +63,8 @@ enum ir_flags {
     IR_MEM_SMALL = 1 << 7,    /* offsets stay below 2 GiB */
     IR_MEM_FIELD = 1 << 10,   /* valid whichever branches were taken, so it may leave them */
 
+    IR_MEM_PADDED = 1 << 11, /* 16 bytes can be read at any address that is loaded from */
+
     IR_SCAN_INCLUSIVE = 1 << 8,
     IR_NO_UNROLL = 1 << 9, /* loops */
 };

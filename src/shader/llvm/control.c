@@ -5,7 +5,6 @@
  * where some may be waiting.
  */
 #include <stdlib.h>
-#include <string.h>
 
 #include "shader/llvm/emit.h"
 #include "shader/resources/runtime.h"
@@ -342,10 +341,7 @@ add_function(struct ll *ll, const char *name, const char *tuning)
     ll->function = LLVMAddFunction(
         ll->module, name,
         LLVMFunctionType(LLVMVoidTypeInContext(ll->context), params, BW_ARG_COUNT, false));
-    LLVMAddAttributeAtIndex(
-        ll->function, LLVMAttributeFunctionIndex,
-        LLVMCreateEnumAttribute(
-            ll->context, LLVMGetEnumAttributeKindForName("nounwind", strlen("nounwind")), 0));
+    LLVMAddAttributeAtIndex(ll->function, LLVMAttributeFunctionIndex, ll_attribute(ll, "nounwind"));
     LLVMAddTargetDependentFunctionAttr(ll->function, "tune-cpu", tuning);
     LLVMAddTargetDependentFunctionAttr(ll->function, "no-builtins", "");
 }

@@ -33,6 +33,13 @@ ll_finish(struct ll *ll)
     LLVMDisposeBuilder(ll->builder);
 }
 
+LLVMAttributeRef
+ll_attribute(struct ll *ll, const char *name)
+{
+    return LLVMCreateEnumAttribute(ll->context, LLVMGetEnumAttributeKindForName(name, strlen(name)),
+                                   0);
+}
+
 static bool
 is_vector(ll_type type)
 {
@@ -160,6 +167,32 @@ ll_concat(struct ll *ll, const ll_val *parts, unsigned count)
     for (unsigned i = 0; i < length; i++)
         indices[i] = i;
     return ll_shuffle(ll, low, high, indices, length);
+}
+
+static ll_val
+make_opaque(struct ll *ll, ll_val value)
+{
+    const char *constraints = LL_X86 ? "=v,0" : "=w,0";
+    ll_type type = LLVMTypeOf(value), signature = LLVMFunctionType(type, &type, 1, false);
+    ll_val nothing = LLVMGetInlineAsm(signature, "", 0, constraints, strlen(constraints), false,
+                                      false, LLVMInlineAsmDialectATT, false);
+    ll_val call = LLVMBuildCall2(ll->builder, signature, nothing, &value, 1, "");
+
+    LLVMAddCallSiteAttribute(call, LLVMAttributeFunctionIndex, ll_attribute(ll, "memory"));
+    LLVMAddCallSiteAttribute(call, LLVMAttributeFunctionIndex, ll_attribute(ll, "nounwind"));
+    LLVMAddCallSiteAttribute(call, LLVMAttributeFunctionIndex, ll_attribute(ll, "willreturn"));
+    return call;
+}
+
+ll_val
+ll_concat_opaque(struct ll *ll, const ll_val *parts, unsigned count)
+{
+    const unsigned per_register = BW_MIN(1u << ll->isa, count);
+    ll_val registers[BW_LANES];
+
+    for (unsigned i = 0; i < count / per_register; i++)
+        registers[i] = make_opaque(ll, ll_concat(ll, parts + i * per_register, per_register));
+    return ll_concat(ll, registers, count / per_register);
 }
 
 ll_val

@@ -38,6 +38,9 @@ ll_is_sse2(const struct ll *ll)
 void ll_init(struct ll *ll, LLVMModuleRef module, enum bw_isa isa);
 void ll_finish(struct ll *ll);
 
+/* With the value 0, which for "memory" means that none is touched. */
+LLVMAttributeRef ll_attribute(struct ll *ll, const char *name);
+
 #define LL_BINARY(name, Name)                                               \
     static inline ll_val ll_##name(struct ll *ll, ll_val x, ll_val y)       \
     {                                                                       \
@@ -115,6 +118,12 @@ ll_extract(struct ll *ll, ll_val vector, unsigned index)
     return LLVMBuildExtractElement(ll->builder, vector, ll_int(ll->i32, index), "");
 }
 
+static inline ll_val
+ll_insert(struct ll *ll, ll_val vector, unsigned index, ll_val element)
+{
+    return LLVMBuildInsertElement(ll->builder, vector, element, ll_int(ll->i32, index), "");
+}
+
 /* Both conditions, where NULL stands for one that always holds. */
 ll_val ll_both(struct ll *ll, ll_val x, ll_val y);
 
@@ -132,6 +141,10 @@ ll_val ll_shuffle(struct ll *ll, ll_val x, ll_val y, const unsigned *indices,
 ll_val ll_slice(struct ll *ll, ll_val vector, unsigned first, unsigned length, unsigned step);
 ll_val ll_concat(struct ll *ll, const ll_val *parts,
                  unsigned count); /* a power of two, of one type */
+
+/* Likewise for parts of 128 bits, but hides from LLVM what the registers hold. It would spend long
+ * on merging the shuffles before and after, and come up with worse ones. */
+ll_val ll_concat_opaque(struct ll *ll, const ll_val *parts, unsigned count);
 
 /* Memory, at any alignment. */
 ll_val ll_offset(struct ll *ll, ll_val pointer, ll_val offset_B);

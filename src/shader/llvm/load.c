@@ -133,13 +133,46 @@ load_runs(struct emitter *e, const struct access *a, ll_type element, unsigned l
     return ll_concat(e->ll, parts, BW_LANES / a->shape.run);
 }
 
+/* As floats, for which LLVM finds the loads that go straight into part of a register. */
 static ll_val
-load_chunk(struct ll *ll, ll_val pointer, unsigned word_count)
+load_chunk(struct ll *ll, const struct access *a, ll_val pointer, unsigned word_count)
 {
-    ll_val words = ll_load(ll, LLVMVectorType(ll->i32, word_count), pointer);
-    return word_count == CHUNK_WORDS
-               ? words
-               : ll_shuffle(ll, words, NULL, (unsigned[]){0, 1, 2, 3}, CHUNK_WORDS);
+    ll_type type = LLVMVectorType(ll->f32, CHUNK_WORDS);
+    if (word_count == CHUNK_WORDS || a->flags & IR_MEM_PADDED)
+        return ll_load(ll, type, pointer);
+
+    ll_val words = ll_bitcast(
+        ll, type,
+        ll_insert(ll, LLVMConstNull(LLVMVectorType(ll->f64, 2)), 0, ll_load(ll, ll->f64, pointer)));
+    return word_count == 2 ? words
+                           : ll_insert(ll, words, 2,
+                                       ll_load(ll, ll->f32, ll_offset_i(ll, pointer, 2 * WORD_B)));
+}
+
+/* Each four lanes come from two registers that hold two pairs each. */
+static void
+load_pairs(struct ll *ll, const ll_val *pointers, ll_val *words)
+{
+    ll_val halves[2];
+    unsigned indices[BW_LANES];
+
+    for (unsigned half = 0; half < 2; half++) {
+        ll_val chunks[BW_LANES / CHUNK_WORDS];
+        for (unsigned i = 0; i < BW_LANES / CHUNK_WORDS; i++) {
+            chunks[i] = LLVMGetUndef(LLVMVectorType(ll->f64, 2));
+            for (unsigned j = 0; j < 2; j++)
+                chunks[i] =
+                    ll_insert(ll, chunks[i], j,
+                              ll_load(ll, ll->f64, pointers[CHUNK_WORDS * i + 2 * half + j]));
+            chunks[i] = ll_bitcast(ll, LLVMVectorType(ll->f32, CHUNK_WORDS), chunks[i]);
+        }
+        halves[half] = ll_concat_opaque(ll, chunks, BW_LANES / CHUNK_WORDS);
+    }
+    for (unsigned word = 0; word < 2; word++) {
+        for (unsigned lane = 0; lane < BW_LANES; lane++)
+            indices[lane] = (lane & ~3u) + lane % 2 * 2 + word + (lane & 2 ? BW_LANES : 0);
+        words[word] = ll_shuffle(ll, halves[0], halves[1], indices, BW_LANES);
+    }
 }
 
 /* All lanes of a run read the same address. */
@@ -154,9 +187,9 @@ load_broadcasts(struct emitter *e, const struct load *load, ll_val *vectors, boo
 
     for (unsigned i = 0; i < run_count; i++) {
         pointers[i] = run_pointer(e, a, i);
-        chunks[i] = by_chunks ? load_chunk(ll, pointers[i], a->count) : NULL;
+        chunks[i] = by_chunks ? load_chunk(ll, a, pointers[i], a->count) : NULL;
     }
-    ll_val all = by_chunks ? ll_concat(ll, chunks, run_count) : NULL;
+    ll_val all = by_chunks ? ll_concat_opaque(ll, chunks, run_count) : NULL;
 
     for (unsigned component = 0; component < a->count; component++) {
         ll_val runs[MAX_RUNS];
@@ -191,11 +224,15 @@ load_words(struct emitter *e, const struct access *a, unsigned word_count,
 
     ll_val pointers[BW_LANES];
     lane_pointers(e, a, pointers);
+    if (word_count == 2) {
+        load_pairs(ll, pointers, words);
+        return;
+    }
     for (unsigned i = 0; i < CHUNK_WORDS; i++) {
         ll_val chunks[BW_LANES / CHUNK_WORDS];
         for (unsigned j = 0; j < BW_LANES / CHUNK_WORDS; j++)
-            chunks[j] = load_chunk(ll, pointers[i + j * CHUNK_WORDS], word_count);
-        words[i] = ll_concat(ll, chunks, BW_LANES / CHUNK_WORDS);
+            chunks[j] = load_chunk(ll, a, pointers[i + j * CHUNK_WORDS], word_count);
+        words[i] = ll_concat_opaque(ll, chunks, BW_LANES / CHUNK_WORDS);
     }
     transpose_words(ll, words);
 }
@@ -206,9 +243,12 @@ component_of_words(struct ll *ll, const struct access *a, const ll_val *words, u
     const unsigned offset_B = component * a->size_B;
     unsigned indices[2 * BW_LANES];
 
-    if (a->size_B <= WORD_B)
+    if (a->size_B == WORD_B)
+        return words[component];
+    if (a->size_B < WORD_B)
         return ll_trunc(ll, a->element,
-                        ll_lshr_i(ll, words[offset_B / WORD_B], (uint64_t)(offset_B % WORD_B) * 8));
+                        ll_lshr_i(ll, ll_as(ll, ll->i32, words[offset_B / WORD_B]),
+                                  (uint64_t)(offset_B % WORD_B) * 8));
     for (unsigned i = 0; i < 2 * BW_LANES; i++)
         indices[i] = i / 2 + i % 2 * BW_LANES;
     return ll_bitcast(ll, LLVMVectorType(ll->i64, BW_LANES),

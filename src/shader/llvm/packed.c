@@ -11,6 +11,8 @@ static const struct native_op multiply_round = {
     {NULL, "llvm.x86.avx2.pmul.hr.sw", "llvm.x86.avx512.pmul.hr.sw.512"}};
 static const struct native_op multiply_add = {
     {"llvm.x86.sse2.pmadd.wd", "llvm.x86.avx2.pmadd.wd", "llvm.x86.avx512.pmaddw.d.512"}};
+static const struct native_op multiply_high = {
+    {"llvm.x86.sse2.pmulhu.w", "llvm.x86.avx2.pmulhu.w", "llvm.x86.avx512.pmulhu.w.512"}};
 static const struct native_op round_to_int = {
     {"llvm.x86.sse2.cvtps2dq", "llvm.x86.avx.cvt.ps2dq.256", NULL}};
 
@@ -66,8 +68,10 @@ build_halves(struct ll *ll, enum ir_op op, const ll_val *src)
     case IR_ADD16:
     case IR_SUB16:
     case IR_MUL16:
-    case IR_UMULHI16:
         return build_arithmetic(ll, IR_IADD + (op - IR_ADD16), IR_I16, IR_I16, halves);
+    case IR_UMULHI16:
+        result = call_native(ll, &multiply_high, halves, 2, is_vector);
+        return result ? result : build_arithmetic(ll, IR_UMULHI, IR_I16, IR_I16, halves);
     case IR_SHL16:
     case IR_USHR16:
         halves[1] = ll_splat(
