@@ -5,7 +5,7 @@
 #define RESERVED_B 1024      /* at each end: offset 0 means none, and reads may overshoot */
 #define SHARE_B (128u << 10) /* what a binner takes at a time for small allocations */
 #define FIRST_BLOCK_B 256
-#define LARGEST_BLOCK_B 4096
+#define LARGEST_BLOCK_B (BW_MAX_RUN_ENTRIES * sizeof(struct bw_bin_entry))
 
 void
 bw_bins_layout(struct bw_bins *bins, const struct bw_framebuffer *framebuffer)

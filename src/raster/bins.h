@@ -12,6 +12,7 @@
 
 #define BW_BIN_MEMORY_B (64u << 20)
 #define BW_MAX_BINS 4096
+#define BW_MAX_RUN_ENTRIES 256
 
 /* A triangle with its provoking vertex first. Of any other kind, only `tag_B` counts. */
 struct bw_bin_entry {

@@ -32,6 +32,7 @@ struct bw_raster {
     struct bw_binner *binners;
     struct bw_framebuffer framebuffer;
     bool dropped_work;
+    bool is_protected; /* the pass must leave nothing behind */
 
     struct bw_batch batch;
     uint8_t *records; /* what the batch's pieces point at */

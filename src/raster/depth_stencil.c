@@ -3,22 +3,8 @@
 #include "raster/vector.h"
 #include "shader/stages/samples.h"
 
-/* What the tests of one segment need, in a form that stays in registers. */
-struct tester {
-    const struct bw_tests *tests;
-    const uint8_t *primitives;
-    uint8_t *depths, *stencils;
-    f32x4 min_depth, max_depth;
-    float depth_scale;
-    struct bw_comparison comparison;
-    uint32_t writes_depth; /* all ones or none */
-    unsigned samples;
-    float sample_x[BW_MAX_SAMPLES][4],
-        sample_y[BW_MAX_SAMPLES][4]; /* from the quad's first centre */
-};
-
 static void
-init_tester(struct tester *tester, const struct bw_tile *tile, const struct bw_segment *segment,
+init_tester(struct bw_tester *tester, const struct bw_tile *tile, const struct bw_segment *segment,
             const struct bw_tests *tests)
 {
     const struct bw_draw_state *state = segment->draw->state;
@@ -27,8 +13,8 @@ init_tester(struct tester *tester, const struct bw_tile *tile, const struct bw_s
     tester->primitives = (const uint8_t *)tile->primitives;
     tester->depths = bw_tile_surface(tile, BW_SURFACE_DEPTH);
     tester->stencils = bw_tile_surface(tile, BW_SURFACE_STENCIL);
-    tester->min_depth = fsplat4(segment->viewport->min_depth);
-    tester->max_depth = fsplat4(segment->viewport->max_depth);
+    tester->min_depth = segment->viewport->min_depth;
+    tester->max_depth = segment->viewport->max_depth;
     tester->depth_scale = state->depth_scale;
     tester->comparison = tests->depth_comparison;
     tester->writes_depth = tests->writes_depth ? UINT32_MAX : 0;
@@ -42,7 +28,7 @@ init_tester(struct tester *tester, const struct bw_tile *tile, const struct bw_s
 }
 
 BW_TEMPLATE const struct bw_plane *
-depth_plane(const struct tester *tester, uint32_t primitive_B)
+depth_plane(const struct bw_tester *tester, uint32_t primitive_B)
 {
     return &((const struct bw_interpolants *)(tester->primitives + primitive_B))->depth;
 }
@@ -62,7 +48,7 @@ quad_y(uint32_t place_B)
 
 /* Every path rounds in these steps, the fragment code's too, so that equal depths stay equal. */
 BW_TEMPLATE f32x4
-depth_at(const struct tester *tester, const struct bw_plane *plane, uint32_t place_B,
+depth_at(const struct bw_tester *tester, const struct bw_plane *plane, uint32_t place_B,
          unsigned sample)
 {
     const f32x4 x = quad_x(place_B) + (f32x4)load4(tester->sample_x[sample]);
@@ -71,9 +57,9 @@ depth_at(const struct tester *tester, const struct bw_plane *plane, uint32_t pla
 }
 
 BW_TEMPLATE u32x4
-encode(const struct tester *tester, f32x4 depth, bool is_float)
+encode(const struct bw_tester *tester, f32x4 depth, bool is_float)
 {
-    depth = fclamp4(depth, tester->min_depth, tester->max_depth);
+    depth = fclamp4(depth, fsplat4(tester->min_depth), fsplat4(tester->max_depth));
     return is_float ? (u32x4)depth : round4(depth * tester->depth_scale);
 }
 
@@ -133,7 +119,7 @@ test_stencil(const struct bw_stencil_face *face, uint8_t *at, u32x4 reference, u
 
 /* One sample of a quad. `depths` and `references` replace the primitive's unless they are NULL. */
 BW_TEMPLATE u32x4
-test_sample(const struct tester *tester, uint32_t primitive_B, uint32_t place_B, unsigned sample,
+test_sample(const struct bw_tester *tester, uint32_t primitive_B, uint32_t place_B, unsigned sample,
             u32x4 live, const float *depths, const uint32_t *references)
 {
     const struct bw_tests *tests = tester->tests;
@@ -163,7 +149,7 @@ test_sample(const struct tester *tester, uint32_t primitive_B, uint32_t place_B,
 }
 
 static uint32_t
-test_any(const struct tester *tester, uint32_t primitive_B, uint32_t place_B, uint32_t mask)
+test_any(const struct bw_tester *tester, uint32_t primitive_B, uint32_t place_B, uint32_t mask)
 {
     uint32_t passed = 0;
     for (unsigned sample = 0; sample < tester->samples; sample++) {
@@ -177,22 +163,43 @@ test_any(const struct tester *tester, uint32_t primitive_B, uint32_t place_B, ui
 /* --- The depth test alone ----------------------------------------------------------------------
  */
 
-BW_TEMPLATE uint32_t
-test_depth(const struct tester *tester, uint32_t primitive_B, uint32_t place_B, uint32_t mask,
-           bool is_float)
+/* One quad with one sample. Returns the lanes that are left. */
+BW_TEMPLATE u32x4
+test_depths(const struct bw_tester *tester, uint32_t place_B, u32x4 depths, u32x4 live)
 {
     uint8_t *at = tester->depths + place_B;
     const u32x4 stored = load4(at);
-    const u32x4 depth =
-        encode(tester, depth_at(tester, depth_plane(tester, primitive_B), place_B, 0), is_float);
-    const u32x4 passed = lanes_of(mask) & ~fails(tester->comparison, depth, stored);
-    store4(at, select4(passed & tester->writes_depth, depth, stored));
-    return signs4(passed);
+    live &= ~fails(tester->comparison, depths, stored);
+    store4(at, select4(live & tester->writes_depth, depths, stored));
+    return live;
+}
+
+BW_TEMPLATE uint32_t
+test_depth(const struct bw_tester *tester, uint32_t primitive_B, uint32_t place_B, uint32_t mask,
+           bool is_float)
+{
+    const f32x4 exact = depth_at(tester, depth_plane(tester, primitive_B), place_B, 0);
+    return signs4(test_depths(tester, place_B, encode(tester, exact, is_float), lanes_of(mask)));
+}
+
+/* Of two quads with one sample. */
+BW_TEMPLATE f32x8
+pair_depths(const struct bw_tile *tile, const uint32_t *primitives_B, const uint32_t *places_B)
+{
+    const uint8_t *first = (const uint8_t *)&tile->primitives[0].depth;
+    const f32x8 planes = (f32x8)load_halves(first + primitives_B[0], first + primitives_B[1]);
+    const u32x8 places = join8(splat4(places_B[0]), splat4(places_B[1]));
+    const f32x8 x = to_float8((places >> 3 & (BW_TILE_PX - 2)) | (u32x8){0, 1, 0, 1, 0, 1, 0, 1});
+    const f32x8 y = to_float8((places >> (BW_TILE_SHIFT + 2) & (BW_TILE_PX - 2)) |
+                              (u32x8){0, 0, 1, 1, 0, 0, 1, 1});
+    return __builtin_shufflevector(planes, planes, 0, 0, 0, 0, 4, 4, 4, 4) +
+           __builtin_shufflevector(planes, planes, 1, 1, 1, 1, 5, 5, 5, 5) * x +
+           __builtin_shufflevector(planes, planes, 2, 2, 2, 2, 6, 6, 6, 6) * y;
 }
 
 /* Two samples at a time. */
 BW_TEMPLATE uint32_t
-test_depth_samples(const struct tester *tester, uint32_t primitive_B, uint32_t place_B,
+test_depth_samples(const struct bw_tester *tester, uint32_t primitive_B, uint32_t place_B,
                    uint32_t mask, unsigned samples, bool is_float)
 {
     const struct bw_plane *plane = depth_plane(tester, primitive_B);
@@ -205,7 +212,7 @@ test_depth_samples(const struct tester *tester, uint32_t primitive_B, uint32_t p
         const f32x8 x = first_x + (f32x8)load8(tester->sample_x[sample]);
         const f32x8 y = first_y + (f32x8)load8(tester->sample_y[sample]);
         const f32x8 exact = fclamp8(plane->at_origin + plane->per_x * x + plane->per_y * y,
-                                    fsplat8(tester->min_depth[0]), fsplat8(tester->max_depth[0]));
+                                    fsplat8(tester->min_depth), fsplat8(tester->max_depth));
         const u32x8 depth = is_float ? (u32x8)exact : round8(exact * tester->depth_scale);
         const u32x8 stored = load8(at), bits = (u32x8){1, 2, 4, 8, 16, 32, 64, 128} << 4 * sample;
         const i32x8 difference = (i32x8)(depth + tester->comparison.bias - stored);
@@ -224,11 +231,11 @@ test_depth_samples(const struct tester *tester, uint32_t primitive_B, uint32_t p
 
 /* Drops the quads that fail. */
 BW_TEMPLATE void
-test_waiting(struct bw_tile *tile, const struct tester *shared, unsigned samples, bool is_float)
+test_waiting(struct bw_tile *tile, const struct bw_tester *shared, unsigned samples, bool is_float)
 {
-    const struct tester tester = *shared;
+    const struct bw_tester tester = *shared;
     struct bw_quads *quads = &tile->waiting;
-    size_t kept = tile->open.end;
+    size_t kept = tile->tested_count;
     for (size_t i = kept, end = tile->quad_count; i < end; i++) {
         const uint32_t primitive_B = quads->primitive_B[i], place_B = quads->place_B[i];
         const uint32_t mask = quads->mask[i];
@@ -244,7 +251,7 @@ test_waiting(struct bw_tile *tile, const struct tester *shared, unsigned samples
             quads->covered[kept] = mask;
         kept += passed != 0;
     }
-    tile->quad_count = kept;
+    tile->quad_count = tile->tested_count = kept;
 }
 
 void
@@ -253,26 +260,51 @@ BW_SIMD(bw_test_early)(struct bw_tile *tile)
     const struct bw_draw_state *state = tile->open.draw->state;
     const struct bw_tests *tests = &state->early;
     if (!tests->depth && !tests->bounds && !tests->stencil) {
-        const uint32_t first = tile->open.end;
+        const uint32_t first = tile->tested_count;
+        tile->tested_count = tile->quad_count;
         if (state->samples > 1)
             memcpy(tile->waiting.covered + first, tile->waiting.mask + first,
                    (tile->quad_count - first) * sizeof(uint32_t));
         return;
     }
 
-    struct tester tester;
+    struct bw_tester tester;
     init_tester(&tester, tile, &tile->open, tests);
     const bool is_float = state->depth_scale == 0;
     if (tests->bounds || tests->stencil)
         test_waiting(tile, &tester, ANY_STATE, is_float);
-    else if (state->samples == 1 && is_float)
-        test_waiting(tile, &tester, 1, true);
     else if (state->samples == 1)
-        test_waiting(tile, &tester, 1, false);
+        test_waiting(tile, &tester, 1, is_float);
     else if (state->samples == 4)
         test_waiting(tile, &tester, 4, is_float);
     else
         test_waiting(tile, &tester, BW_MAX(state->samples, 2), is_float);
+}
+
+void
+BW_SIMD(bw_prepare_late_tests)(struct bw_tile *tile, const struct bw_segment *segment)
+{
+    init_tester(&tile->late_tester, tile, segment, &segment->draw->state->late);
+}
+
+/* Returns the masks of one quad of the batch that are left. */
+static u32x4
+test_late_quad(struct bw_tile *tile, const struct bw_late_batch *batch, size_t quad, size_t lane)
+{
+    const struct bw_tester *tester = &tile->late_tester;
+    const struct bw_tests *tests = tester->tests;
+    const u32x4 masks = load4(&batch->masks[lane]);
+    u32x4 passed = {0};
+    for (unsigned sample = 0; sample < tester->samples; sample++) {
+        const uint32_t bit = 1u << 4 * sample;
+        const u32x4 live = test_sample(
+            tester, tile->visible.primitive_B[quad], tile->visible.place_B[quad], sample,
+            (u32x4)((masks & bit) == bit), tests->shader_depth ? &batch->depths[lane] : NULL,
+            tests->shader_reference ? &batch->stencil_references[lane] : NULL);
+        passed |= live & bit;
+        tile->late_samples += __builtin_popcount(signs4(live));
+    }
+    return passed;
 }
 
 uint64_t
@@ -280,25 +312,34 @@ BW_SIMD(bw_test_late)(const struct bw_fragment_args *args, struct bw_late_batch 
                       uint64_t first_quad)
 {
     struct bw_tile *tile = BW_CONTAINER_OF(args, struct bw_tile, args);
-    const struct bw_tests *tests = &tile->shading->draw->state->late;
-    const bool counts = tile->shading->draw->counters;
-    struct tester tester;
-    init_tester(&tester, tile, tile->shading, tests);
-    for (size_t lane = 0; lane < BW_LANES; lane += 4) {
-        const size_t quad = first_quad + lane / 4;
-        const u32x4 masks = load4(&batch->masks[lane]);
-        u32x4 passed = {0};
-        for (unsigned sample = 0; sample < tester.samples; sample++) {
-            const uint32_t bit = 1u << 4 * sample;
-            const u32x4 live = test_sample(
-                &tester, args->quads->primitive_B[quad], args->quads->place_B[quad], sample,
-                (u32x4)((masks & bit) == bit), tests->shader_depth ? &batch->depths[lane] : NULL,
-                tests->shader_reference ? &batch->stencil_references[lane] : NULL);
-            passed |= live & bit;
-            if (counts)
-                tile->late_samples += __builtin_popcount(signs4(live));
-        }
-        store4(&batch->masks[lane], passed);
+    u32x4 passed[4];
+    for (size_t i = 0; i < 4; i++)
+        passed[i] = test_late_quad(tile, batch, first_quad + i, 4 * i);
+    store8(batch->masks, join8(passed[0], passed[1]));
+    store8(batch->masks + 8, join8(passed[2], passed[3]));
+    return 0;
+}
+
+/* Only the test itself has to go quad by quad, as two may be in the same place. */
+uint64_t
+BW_SIMD(bw_test_late_depth)(const struct bw_fragment_args *args, struct bw_late_batch *batch,
+                            uint64_t first_quad)
+{
+    struct bw_tile *tile = BW_CONTAINER_OF(args, struct bw_tile, args);
+    const struct bw_tester *tester = &tile->late_tester;
+    for (size_t lane = 0; lane < BW_LANES; lane += 8) {
+        const uint32_t *places_B = &tile->visible.place_B[first_quad + lane / 4];
+        const uint32_t *primitives_B = &tile->visible.primitive_B[first_quad + lane / 4];
+        f32x8 exact = (f32x8)load8(&batch->depths[lane]);
+        if (!tester->tests->shader_depth)
+            exact = pair_depths(tile, primitives_B, places_B);
+        exact = fclamp8(exact, fsplat8(tester->min_depth), fsplat8(tester->max_depth));
+        const u32x8 depths =
+            tester->depth_scale == 0 ? (u32x8)exact : round8(exact * tester->depth_scale);
+        const u32x8 live = -load8(&batch->masks[lane]);
+        const u32x4 first = test_depths(tester, places_B[0], low4(depths), low4(live));
+        const u32x4 second = test_depths(tester, places_B[1], high4(depths), high4(live));
+        store8(&batch->masks[lane], -join8(first, second));
     }
     return 0;
 }

@@ -124,6 +124,7 @@ comparison(uint8_t op)
     return (struct bw_comparison){bias, (int32_t)((uint32_t)passing[op].last + bias)};
 }
 
+/* The bits of a VkCompareOp stand for less, equal and greater. */
 static struct bw_tests
 make_tests(const struct bw_graphics_state *state, const struct bw_target_formats *formats,
            float depth_scale)
@@ -134,6 +135,7 @@ make_tests(const struct bw_graphics_state *state, const struct bw_target_formats
         .bounds = formats->depth && state->depth_bounds_test,
         .stencil = formats->stencil && state->stencil_test,
         .depth_comparison = comparison(state->depth_compare),
+        .depth_direction = (int8_t)((state->depth_compare >> 2 & 1) - (state->depth_compare & 1)),
     };
     for (unsigned i = 0; i < 2; i++) {
         tests.depth_bounds[i] = bw_depth_encode(state->depth_bounds[i], depth_scale);
@@ -178,7 +180,9 @@ init_tests(struct bw_draw_state *out, const struct bw_graphics_state *state,
     out->late.shader_depth = bw_bitset_test(fragment->outputs, BW_SLOT_FRAG_DEPTH);
     out->late.shader_reference = bw_bitset_test(fragment->outputs, BW_SLOT_STENCIL_REF);
     if (can_reject_early(out, state, fragment))
-        out->early = (struct bw_tests){.depth = true, .depth_comparison = tests.depth_comparison};
+        out->early = (struct bw_tests){.depth = true,
+                                       .depth_comparison = tests.depth_comparison,
+                                       .depth_direction = tests.depth_direction};
 }
 
 float
@@ -290,5 +294,7 @@ bw_draw_state_init(struct bw_draw_state *out, struct bw_fragment_key *key,
         init_shading(out, key, &query, framebuffer->present);
     }
     init_tests(out, state, framebuffer, fragment);
+    out->scans_depth = out->samples == 1 && out->sample_mask && out->early.depth &&
+                       !out->early.bounds && !out->early.stencil;
     return sizeof(*out) + out->viewport_count * sizeof(struct bw_viewport);
 }

@@ -20,6 +20,7 @@ struct bw_tests {
     bool depth, writes_depth, bounds, stencil;
     bool shader_depth, shader_reference;
     struct bw_comparison depth_comparison;
+    int8_t depth_direction; /* 1 where greater depths pass, -1 where lesser ones do, else 0 */
     uint32_t depth_bounds[2];
     struct bw_stencil_face faces[2];
 };
@@ -65,6 +66,7 @@ struct bw_draw_state {
     struct bw_depth_bias depth_bias;
     float depth_scale; /* see bw_depth_scale() */
     struct bw_tests early, late;
+    bool scans_depth; /* triangles take their early test during the scan */
     uint32_t surfaces_used, surfaces_written;
 
     /* Shading. */

@@ -1,7 +1,7 @@
 #include "raster/keys.h"
 
 #include "format/format.h"
-#include "pipeline/program.h"
+#include "pipeline/pipeline.h"
 #include "raster/assembly.h"
 #include "raster/submit.h"
 #include "raster/vertex_shader.h"
@@ -130,17 +130,18 @@ bw_fragment_key_init(struct bw_fragment_key *key, const struct bw_fragment_query
     return has_effect;
 }
 
-void
-bw_raster_precompile_vertex(const struct bw_graphics_pipeline *pipeline)
+VkResult
+bw_raster_precompile_vertex(struct bw_pipeline_request *request,
+                            const struct bw_graphics_pipeline *pipeline,
+                            const struct bw_vertex_layout *layout)
 {
     struct bw_program *program = pipeline->programs[BW_STAGE_VERTEX];
     if (!program || bw_program_has_textures(program) ||
         pipeline->dynamic & BW_STATE_BIT(VERTEX_INPUT))
-        return;
-    const struct bw_vertex_layout layout = bw_raster_layout(pipeline);
+        return VK_SUCCESS;
     struct bw_vertex_key key;
-    bw_vertex_key_init(&key, &pipeline->state.vertex_input, bw_program_info(program), &layout);
-    bw_program_get(program, &bw_vertex_stage, &key, sizeof(key), NULL);
+    bw_vertex_key_init(&key, &pipeline->state.vertex_input, bw_program_info(program), layout);
+    return bw_pipeline_prepare(request, program, &bw_vertex_stage, &key, sizeof(key));
 }
 
 /* The dynamic state that could change the fragment key of a pipeline with this shader. */
@@ -160,15 +161,16 @@ fragment_key_members(const struct bw_shader_info *info, const struct bw_graphics
     return members;
 }
 
-void
-bw_raster_precompile_fragment(const struct bw_graphics_pipeline *pipeline)
+VkResult
+bw_raster_precompile_fragment(struct bw_pipeline_request *request,
+                              const struct bw_graphics_pipeline *pipeline)
 {
     struct bw_program *program = pipeline->programs[BW_STAGE_FRAGMENT];
     const struct bw_graphics_state *state = &pipeline->state;
     if (!program || bw_program_has_textures(program) || state->rasterizer_discard ||
         !bw_is_pow2(state->samples) || state->samples > BW_MAX_SAMPLES ||
         pipeline->dynamic & fragment_key_members(bw_program_info(program), state))
-        return;
+        return VK_SUCCESS;
     const struct bw_vertex_layout layout = bw_raster_layout(pipeline);
     const struct bw_fragment_query query = {
         .info = bw_program_info(program),
@@ -179,6 +181,7 @@ bw_raster_precompile_fragment(const struct bw_graphics_pipeline *pipeline)
         .vertices_each = bw_topology_vertices(state->topology),
     };
     struct bw_fragment_key key;
-    if (bw_fragment_key_init(&key, &query))
-        bw_program_get(program, &bw_fragment_stage, &key, sizeof(key), NULL);
+    if (!bw_fragment_key_init(&key, &query))
+        return VK_SUCCESS;
+    return bw_pipeline_prepare(request, program, &bw_fragment_stage, &key, sizeof(key));
 }

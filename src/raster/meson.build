@@ -21,6 +21,7 @@ simd_sources += files(
   'indices.c',
   'resolve.c',
   'scan.c',
+  'scan_depth.c',
   'setup.c',
   'shade.c',
   'surface_copy.c',

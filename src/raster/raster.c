@@ -79,6 +79,7 @@ bw_raster_begin(struct bw_raster *raster, const struct bw_pass *pass)
     bw_framebuffer_init(&raster->framebuffer, pass);
     bw_bins_layout(&raster->bins, &raster->framebuffer);
     raster->dropped_work = false;
+    raster->is_protected = pass->is_protected;
     empty_batch(&raster->batch);
     drop_records(raster);
 }
@@ -131,6 +132,10 @@ bw_raster_end(struct bw_raster *raster)
 {
     run_batch(raster, true);
     drop_records(raster);
+    if (raster->is_protected) {
+        madvise(raster->bins.memory, BW_BIN_MEMORY_B, MADV_DONTNEED);
+        madvise(raster->records, BW_RECORD_MEMORY_B, MADV_DONTNEED);
+    }
     return raster->dropped_work ? VK_ERROR_OUT_OF_HOST_MEMORY : VK_SUCCESS;
 }
 

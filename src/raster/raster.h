@@ -11,7 +11,9 @@
 #include "util/pool.h"
 
 struct bw_image_view;
+struct bw_pipeline_request;
 struct bw_raster;
+struct bw_vertex_layout;
 
 struct bw_attachment {
     const struct bw_image_view *view; /* NULL where there is none */
@@ -94,5 +96,8 @@ VkResult bw_raster_end(struct bw_raster *raster);
 
 /* Compile the code that a plain draw with the pipeline's own state and targets needs, unless that
  * depends on dynamic state or on textures. The fragment stage suits any pipeline. Thread-safe. */
-void bw_raster_precompile_vertex(const struct bw_graphics_pipeline *pipeline);
-void bw_raster_precompile_fragment(const struct bw_graphics_pipeline *pipeline);
+VkResult bw_raster_precompile_vertex(struct bw_pipeline_request *request,
+                                     const struct bw_graphics_pipeline *pipeline,
+                                     const struct bw_vertex_layout *layout);
+VkResult bw_raster_precompile_fragment(struct bw_pipeline_request *request,
+                                       const struct bw_graphics_pipeline *pipeline);

@@ -3,8 +3,6 @@
 #include "raster/vector.h"
 #include "shader/stages/samples.h"
 
-#define WINDOW_WIDTH_PX 8
-#define WINDOW_HEIGHT_PX 4
 #define ROW_B (BW_TILE_ROW_QUADS * BW_QUAD_B)
 
 /* Shifts in one bit for each pixel of one sample, set where it is outside. */
@@ -65,7 +63,7 @@ scan(struct bw_tile *tile, size_t count, const struct bw_outlines *outlines, uns
 #pragma GCC unroll 4
         for (unsigned k = 0; k < edge_count; k++) {
             steps[k] = row_steps[k];
-            row_steps[k] += b[k] * WINDOW_HEIGHT_PX;
+            row_steps[k] += b[k] * BW_WINDOW_HEIGHT_PX;
         }
         size_t x = x0;
         do {
@@ -80,10 +78,10 @@ scan(struct bw_tile *tile, size_t count, const struct bw_outlines *outlines, uns
             count += __builtin_popcount(lanes);
 #pragma GCC unroll 4
             for (unsigned k = 0; k < edge_count; k++)
-                steps[k] += a[k] * WINDOW_WIDTH_PX;
-            x += WINDOW_WIDTH_PX;
+                steps[k] += a[k] * BW_WINDOW_WIDTH_PX;
+            x += BW_WINDOW_WIDTH_PX;
         } while (x <= x1);
-        y += WINDOW_HEIGHT_PX;
+        y += BW_WINDOW_HEIGHT_PX;
     } while (y <= y1);
     return count;
 }
@@ -111,26 +109,20 @@ scan_lanes(struct bw_tile *tile, const struct bw_outlines *outlines, uint32_t la
 void
 BW_SIMD(bw_scan_triangles)(struct bw_tile *tile, const struct bw_bin_entry *entries, uint32_t count)
 {
-    const unsigned samples = tile->open.draw->state->samples;
+    const struct bw_draw_state *state = tile->open.draw->state;
     for (uint32_t first = 0; first < count; first += 8) {
         const uint32_t group_count = BW_MIN(count - first, 8);
-        const struct bw_bin_entry *group = entries + first;
-        struct bw_bin_entry padded[8];
-        if (group_count < 8) {
-            for (uint32_t i = 0; i < 8; i++)
-                padded[i] = group[BW_MIN(i, group_count - 1)];
-            group = padded;
-        }
-
         make_room(tile);
         struct bw_outlines outlines;
         const uint32_t lanes =
-            BW_SIMD(bw_setup_triangles)(tile, group, bw_bit_mask(group_count), &outlines,
+            BW_SIMD(bw_setup_triangles)(tile, entries + first, bw_bit_mask(group_count), &outlines,
                                         &tile->primitives[tile->primitive_count]);
-        if (samples == 1)
+        if (state->scans_depth)
+            BW_SIMD(bw_scan_with_depth)(tile, &outlines, lanes);
+        else if (state->samples == 1)
             scan_lanes(tile, &outlines, lanes, 1);
         else
-            scan_lanes(tile, &outlines, lanes, samples);
+            scan_lanes(tile, &outlines, lanes, state->samples);
         tile->primitive_count += group_count;
     }
 }

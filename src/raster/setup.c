@@ -211,7 +211,7 @@ BW_SIMD(bw_setup_triangles)(const struct bw_tile *tile, const struct bw_bin_entr
     const i32x8 width_sp = pixel_range(t.x, reach_sp, &x0, &x1);
     const i32x8 height_sp = pixel_range(t.y, reach_sp, &y0, &y1);
     lanes &= ~signs8((u32x8)((x1 - x0) | (y1 - y0)));
-    store8(outlines->x0, (u32x8)x0 & ~1u);
+    store8(outlines->x0, (u32x8)x0 & (state->scans_depth ? ~3u : ~1u));
     store8(outlines->y0, (u32x8)y0 & ~1u);
     store8(outlines->x1, (u32x8)x1);
     store8(outlines->y1, (u32x8)y1);

@@ -3,6 +3,10 @@
 
 #include "raster/tile.h"
 
+/* A scan looks at this much at a time. */
+#define BW_WINDOW_WIDTH_PX 8
+#define BW_WINDOW_HEIGHT_PX 4
+
 /* Eight primitives, one in each lane. A sample at x, y pixels from x0, y0 is covered where
  * a * x + b * y + c is not negative for any edge. */
 struct bw_outlines {
@@ -20,6 +24,10 @@ BW_SIMD_DECLARE(uint32_t, bw_setup_triangles, const struct bw_tile *tile,
 /* Fills lane 0, and returns whether it may cover something. */
 BW_SIMD_DECLARE(bool, bw_setup_shape, const struct bw_tile *tile, const struct bw_shape *shape,
                 struct bw_outlines *outlines, struct bw_interpolants *planes);
+
+/* Scans the triangles of `lanes`, for a state that `scans_depth`. */
+BW_SIMD_DECLARE(void, bw_scan_with_depth, struct bw_tile *tile, const struct bw_outlines *outlines,
+                uint32_t lanes);
 
 /* A plane of a shape, moved to the tile's origin. */
 static inline struct bw_plane

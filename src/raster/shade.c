@@ -43,12 +43,13 @@ close_segment(struct bw_tile *tile)
     if (tile->quad_count == first)
         return;
     const struct bw_draw_record *draw = tile->open.draw;
-    BW_SIMD(bw_test_early)(tile);
+    if (tile->tested_count < tile->quad_count)
+        BW_SIMD(bw_test_early)(tile);
     if (draw->counters)
         count_fragments(tile, draw, first);
     if (!draw->state->shades)
         tile->quad_count = first;
-    tile->open.end = tile->quad_count;
+    tile->open.end = tile->tested_count = tile->quad_count;
     if (tile->quad_count > first)
         tile->segments[tile->segment_count++] = tile->open;
 }
@@ -195,15 +196,21 @@ shade_segment(struct bw_tile *tile, uint32_t index)
     tile->args.view_index = draw->view_index_from_device ? draw->env->device_index : view;
     tile->args.line_width = state->line_width;
     memcpy(tile->args.blend_constants, state->blend_constants, sizeof(state->blend_constants));
-    tile->shading = segment;
     tile->late_samples = 0;
+    if (state->late_tests) {
+        const bool depth_alone = state->late.depth && !state->late.bounds && !state->late.stencil;
+        tile->args.late_tests = depth_alone && state->samples == 1 && !draw->counters
+                                    ? BW_SIMD(bw_test_late_depth)
+                                    : BW_SIMD(bw_test_late);
+        BW_SIMD(bw_prepare_late_tests)(tile, segment);
+    }
 
     count = pad_batch(&tile->visible, count);
     if (state->combines && has_overlap(&tile->visible, count))
         run_apart(tile, draw, first, segment->end);
     else
         run_code(tile, draw, count);
-    if (tile->late_samples)
+    if (draw->counters && tile->late_samples)
         bw_count(&draw->counters->samples_passed, tile->late_samples);
 }
 
@@ -214,5 +221,6 @@ BW_SIMD(bw_shade_waiting)(struct bw_tile *tile)
     remove_hidden(tile);
     for (uint32_t i = 0; i < tile->segment_count; i++)
         shade_segment(tile, i);
-    tile->open.end = tile->quad_count = tile->primitive_count = tile->segment_count = 0;
+    tile->open.end = tile->quad_count = tile->tested_count = 0;
+    tile->primitive_count = tile->segment_count = 0;
 }

@@ -2,6 +2,7 @@
 
 #include <string.h>
 
+#define QUEUE_ENTRIES BW_MAX_RUN_ENTRIES
 #define WHOLE_TILE ((struct bw_box){0, 0, BW_TILE_PX - 1, BW_TILE_PX - 1})
 
 struct rendering {
@@ -90,6 +91,17 @@ box_in_tile(const struct bw_tile *tile, struct bw_box box)
 }
 
 static void
+set_lanes(struct bw_quad_lanes *restrict lanes, int32_t first_px, const int32_t *restrict steps_px,
+          int32_t low_px, int32_t high_px)
+{
+    for (unsigned i = 0; i < 8; i++) {
+        const int32_t at_px = first_px + steps_px[i];
+        lanes->position[i] = (float)at_px;
+        lanes->outside[i] = (at_px - low_px) | (high_px - at_px);
+    }
+}
+
+static void
 set_scissor(struct bw_tile *tile, struct bw_box box, uint32_t sample_mask)
 {
     if (bw_box_equal(box, tile->scissor) && sample_mask == tile->sample_mask)
@@ -107,6 +119,12 @@ set_scissor(struct bw_tile *tile, struct bw_box box, uint32_t sample_mask)
         for (unsigned k = 0; k < 4; k++)
             tile->row_masks[i][k] = (upper | lower) * BW_PIXEL_BITS;
     }
+    for (int32_t i = 0; i < (int32_t)BW_ARRAY_SIZE(tile->pair_columns); i++)
+        set_lanes(&tile->pair_columns[i], 4 * i, (const int32_t[]){0, 1, 0, 1, 2, 3, 2, 3}, box.x0,
+                  box.x1);
+    for (int32_t i = 0; i < (int32_t)BW_ARRAY_SIZE(tile->pair_rows); i++)
+        set_lanes(&tile->pair_rows[i], 2 * i, (const int32_t[]){0, 0, 1, 1, 0, 0, 1, 1}, box.y0,
+                  box.y1);
 }
 
 /* Late tests read and write depth and stencil as they shade, so tests of another kind must wait for
@@ -123,6 +141,8 @@ open_segment(struct bw_tile *tile, const struct bw_tag *tag)
     else
         BW_SIMD_SELECT(bw_close_segment)(tile);
 
+    __builtin_prefetch(tag->draw->env);
+    __builtin_prefetch(tag->draw->env->push);
     tile->open.draw = tag->draw;
     tile->open.viewport = viewport;
     load_surfaces(tile, state->surfaces_used);
@@ -173,21 +193,69 @@ struct chain {
     uint32_t end_B; /* of its last run */
 };
 
+/* Entries on their way from the bins. Other cores wrote what they name, long ago: collecting them
+ * first gives it time to arrive. */
+struct queue {
+    uint32_t count;
+    struct bw_bin_entry entries[QUEUE_ENTRIES + 8];
+};
+
 static void
-draw_bin(struct bw_tile *tile, const struct bw_front *front, struct chain *chains)
+draw_queue(struct bw_tile *tile, struct queue *queue)
 {
-    const uint8_t *memory = front->bins->memory;
-    const struct bw_window *window = &tile->window;
+    const uint8_t *memory = tile->args.bin_memory;
+    uint32_t tag_B = 0;
+    for (uint32_t i = 0; i < queue->count; i++) {
+        if (queue->entries[i].tag_B != tag_B) {
+            tag_B = queue->entries[i].tag_B;
+            __builtin_prefetch(((const struct bw_tag *)(memory + tag_B))->draw);
+        }
+    }
+    memset(&queue->entries[queue->count], 0, 8 * sizeof(*queue->entries));
+    draw_entries(tile, queue->entries, queue->entries + queue->count);
+    queue->count = 0;
+}
+
+static void
+queue_run(struct bw_tile *tile, struct queue *queue, const struct bw_run *run, uint32_t end_B)
+{
+    const uint8_t *memory = tile->args.bin_memory;
+    const struct bw_bin_entry *entry = (const struct bw_bin_entry *)(run + 1);
+    const size_t count = (const struct bw_bin_entry *)(memory + end_B) - entry;
+    if (queue->count + count > QUEUE_ENTRIES)
+        draw_queue(tile, queue);
+    struct bw_bin_entry *queued = &queue->entries[queue->count];
+    for (size_t i = 0; i < count; i++) {
+        queued[i] = entry[i];
+        __builtin_prefetch(memory + entry[i].vertices_B[0]);
+        __builtin_prefetch(memory + entry[i].vertices_B[1]);
+        __builtin_prefetch(memory + entry[i].vertices_B[2]);
+        __builtin_prefetch(memory + entry[i].tag_B);
+    }
+    queue->count += count;
+}
+
+static uint32_t
+find_chains(const struct bw_front *front, const struct bw_window *window, struct chain *chains)
+{
     const uint32_t index = bw_bin_index(front->bins, window->x_px, window->y_px, window->layer);
     uint32_t count = 0;
     for (uint32_t i = 0; i < front->binner_count; i++) {
         const struct bw_bin *bin = front->binners[i].bins ? &front->binners[i].bins[index] : NULL;
         if (bin && bin->first_B)
-            chains[count++] =
-                (struct chain){(const struct bw_run *)(memory + bin->first_B), bin->cursor_B};
+            chains[count++] = (struct chain){
+                (const struct bw_run *)(front->bins->memory + bin->first_B), bin->cursor_B};
     }
+    return count;
+}
 
-    while (count) {
+static void
+draw_bin(struct bw_tile *tile, const struct bw_front *front, struct chain *chains)
+{
+    const uint8_t *memory = front->bins->memory;
+    struct queue queue;
+    queue.count = 0;
+    for (uint32_t count = find_chains(front, &tile->window, chains); count;) {
         struct chain *next = chains;
         for (struct chain *chain = chains + 1; chain < chains + count; chain++)
             next = chain->run->job < next->run->job ? chain : next;
@@ -195,14 +263,13 @@ draw_bin(struct bw_tile *tile, const struct bw_front *front, struct chain *chain
         if (run->job - 1 > front->progress.job)
             break;
         __builtin_prefetch(memory + run->next_B);
-        draw_entries(
-            tile, (const struct bw_bin_entry *)(run + 1),
-            (const struct bw_bin_entry *)(memory + (run->next_B ? run->end_B : next->end_B)));
+        queue_run(tile, &queue, run, run->next_B ? run->end_B : next->end_B);
         if (run->next_B)
             next->run = (const struct bw_run *)(memory + run->next_B);
         else
             *next = chains[--count];
     }
+    draw_queue(tile, &queue);
     BW_SIMD_SELECT(bw_shade_waiting)(tile);
 }
 
@@ -227,7 +294,7 @@ open_tile(const struct bw_front *front, struct bw_worker *worker, struct chain *
         .quads = &tile->visible,
         .primitives = tile->primitives,
         .bin_memory = front->bins->memory,
-        .late_tests = BW_SIMD_SELECT(bw_test_late),
+
     };
     for (unsigned i = 0; i < BW_MAX_COLOR_ATTACHMENTS; i++)
         tile->args.colors[i] = bw_tile_surface(tile, i);
@@ -244,7 +311,7 @@ start_tile(struct bw_tile *tile, int32_t x_px, int32_t y_px, uint32_t layer)
     tile->args.origin_px[1] = (float)y_px;
     tile->loaded = tile->written = 0;
     tile->open = (struct bw_segment){0};
-    tile->quad_count = tile->primitive_count = tile->segment_count = 0;
+    tile->quad_count = tile->tested_count = tile->primitive_count = tile->segment_count = 0;
 }
 
 static void

@@ -24,7 +24,7 @@ typedef float f32x8 __attribute__((vector_size(32)));
 #define low4(v) __builtin_shufflevector(v, v, 0, 1, 2, 3)
 #define high4(v) __builtin_shufflevector(v, v, 4, 5, 6, 7)
 #define join8(low, high) __builtin_shufflevector(low, high, 0, 1, 2, 3, 4, 5, 6, 7)
-#define to_float8(v) __builtin_convertvector((i32x8)(v), f32x8)
+#define to_float8(...) __builtin_convertvector((i32x8)(__VA_ARGS__), f32x8)
 
 /* gcc compares vectors wider than the machine's one lane at a time. */
 #ifdef __AVX2__
@@ -109,6 +109,17 @@ select8(u32x8 mask, u32x8 a, u32x8 b)
     return (u32x8)_mm256_blendv_ps((__m256)b, (__m256)a, (__m256)mask);
 #else
     return (a & mask) | (b & ~mask);
+#endif
+}
+
+/* Only the top bit of each lane of `signs` counts. */
+BW_TEMPLATE u32x8
+select_by_sign8(u32x8 signs, u32x8 a, u32x8 b)
+{
+#ifdef __AVX2__
+    return select8(signs, a, b);
+#else
+    return select8((u32x8)((i32x8)signs >> 31), a, b);
 #endif
 }
 
@@ -209,6 +220,28 @@ nonzero_lanes(u32x8 v)
 {
     const u32x8 zero = {0};
     return signs8(compare8(v, ==, zero)) ^ 0xff;
+}
+
+/* A bit for each clear sign in each four lanes: first the low halves of the vectors, then the high.
+ */
+BW_TEMPLATE u32x8
+clear_signs_by_fours(const u32x8 v[4])
+{
+#ifdef __AVX2__
+    const __m256i bytes = _mm256_packs_epi16(_mm256_packs_epi32((__m256i)v[0], (__m256i)v[1]),
+                                             _mm256_packs_epi32((__m256i)v[2], (__m256i)v[3]));
+    const __m256i bits = _mm256_and_si256(_mm256_cmpgt_epi8(bytes, _mm256_set1_epi8(-1)),
+                                          _mm256_set1_epi32(0x08040201));
+    return (u32x8)_mm256_madd_epi16(_mm256_maddubs_epi16(bits, _mm256_set1_epi8(1)),
+                                    _mm256_set1_epi16(1));
+#else
+    u32x8 masks = {0};
+    for (unsigned i = 0; i < 4; i++) {
+        masks[i] = signs4(~low4(v[i]));
+        masks[i + 4] = signs4(~high4(v[i]));
+    }
+    return masks;
+#endif
 }
 
 /* Four words of each of eight records. */

@@ -2,6 +2,7 @@
 #include "shader/stages/blend.h"
 #include "shader/stages/interpolate.h"
 
+#define READ_ONLY (IR_MEM_CONSTANT | IR_MEM_SAFE | IR_MEM_SMALL)
 #define OWN_MEMORY (IR_MEM_LOCAL | IR_MEM_SAFE | IR_MEM_SMALL)
 
 struct fragment {
@@ -169,14 +170,20 @@ run_late_tests(struct ir_builder *b, const struct fragment *fragment, ir_val mas
 /* --- Colours -----------------------------------------------------------------------------------
  */
 
+/* Of each lane's pixel within its quad. */
+static ir_val
+pixel_offset(struct ir_builder *b)
+{
+    return ir_shl_i(b, ir_and_i(b, ir_lane(b), 3), 2);
+}
+
 static void
 write_sample(struct ir_builder *b, const struct bw_fragment_batch *batch,
              const struct bw_blend *blend, ir_val plane, ir_val mask, ir_val sample)
 {
     const unsigned samples = batch->key->samples;
     const unsigned word_count = bw_texel_word_count(blend->format);
-    ir_val pixel_B = ir_shl_i(b, ir_and_i(b, ir_lane(b), 3), 2);
-    ir_val offset_B = ir_iadd(b, ir_imul_i(b, batch->place_B, samples), pixel_B);
+    ir_val offset_B = ir_iadd(b, ir_imul_i(b, batch->place_B, samples), pixel_offset(b));
     offset_B = ir_iadd(b, offset_B, ir_imul_i(b, sample, BW_QUAD_B));
 
     struct ir_address addresses[BW_MAX_TEXEL_WORDS];
@@ -275,26 +282,44 @@ load_quad(struct ir_builder *b, const struct fragment *fragment, uint32_t array_
     return ir_load(b, IR_I32,
                    (struct ir_address){.base = bw_fragment_arg(b, &fragment->batch, IR_I64, quads),
                                        .offset = ir_iadd_i(b, quad_B, array_B),
-                                       .flags = IR_MEM_CONSTANT | IR_MEM_SAFE | IR_MEM_SMALL});
+                                       .flags = READ_ONLY});
 }
 
 static ir_val
 load_mask(struct ir_builder *b, const struct fragment *fragment, uint32_t array_B)
 {
-    ir_val pixel = ir_and_i(b, ir_lane(b), 3);
     ir_val quad = load_quad(b, fragment, array_B);
-    if (fragment->batch.key->samples == 1)
-        return ir_and_i(b, ir_ushr(b, quad, pixel), 1);
-    return ir_and_i(b, ir_ushr(b, quad, pixel), BW_PIXEL_BITS);
+    if (fragment->batch.key->samples > 1)
+        return ir_and_i(b, ir_ushr(b, quad, ir_and_i(b, ir_lane(b), 3)), BW_PIXEL_BITS);
+
+    uint32_t table[16][4];
+    for (unsigned mask = 0; mask < 16; mask++) {
+        for (unsigned pixel = 0; pixel < 4; pixel++)
+            table[mask][pixel] = mask >> pixel & 1;
+    }
+    ir_val offset_B =
+        ir_iadd(b, ir_imul_i(b, ir_assume_max(b, quad, 15), BW_QUAD_B), pixel_offset(b));
+    return ir_load(b, IR_I32,
+                   (struct ir_address){.base = ir_table(b, table, sizeof(table)),
+                                       .offset = offset_B,
+                                       .flags = READ_ONLY});
 }
 
+/* Looked up by the quad's column or row, which takes no vector arithmetic. */
 static ir_val
 pixel_coordinate(struct ir_builder *b, ir_val place_B, unsigned axis)
 {
-    const unsigned step_B = axis ? BW_QUAD_B * BW_TILE_ROW_QUADS : BW_QUAD_B;
-    ir_val quad_px = ir_and_i(b, ir_ushr_i(b, place_B, bw_log2(step_B) - 1), BW_TILE_PX - 2);
-    ir_val within = ir_and_i(b, ir_ushr_i(b, ir_lane(b), axis), 1);
-    return ir_s2f(b, IR_F32, ir_iadd(b, quad_px, within));
+    float table[BW_TILE_ROW_QUADS][4];
+    for (unsigned quad = 0; quad < BW_TILE_ROW_QUADS; quad++) {
+        for (unsigned pixel = 0; pixel < 4; pixel++)
+            table[quad][pixel] = (float)(2 * quad + (pixel >> axis & 1));
+    }
+    ir_val quad_B = ir_and_i(b, ir_ushr_i(b, place_B, axis ? bw_log2(BW_TILE_ROW_QUADS) : 0),
+                             sizeof(table) - BW_QUAD_B);
+    return ir_load(b, IR_F32,
+                   (struct ir_address){.base = ir_table(b, table, sizeof(table)),
+                                       .offset = ir_iadd(b, quad_B, pixel_offset(b)),
+                                       .flags = READ_ONLY});
 }
 
 static void

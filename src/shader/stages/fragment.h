@@ -17,11 +17,12 @@
 #define BW_TILE_QUADS (BW_TILE_ROW_QUADS * BW_TILE_ROW_QUADS)
 #define BW_QUAD_B 16 /* one word of one sample of each pixel */
 
-/* The padding keeps the planes out of each other's cache sets. */
+/* The padding keeps the planes out of each other's cache sets, and takes the accesses of a scan
+ * that reaches past the last row. */
 static inline uint32_t
 bw_tile_plane_B(unsigned samples)
 {
-    return BW_TILE_QUADS * BW_QUAD_B * samples + 320;
+    return BW_TILE_QUADS * BW_QUAD_B * samples + 576;
 }
 
 /* A coverage mask has bit 4 * sample + pixel. These are the bits of pixel 0. */
