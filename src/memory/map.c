@@ -19,12 +19,16 @@ bw_MapMemory2KHR(VkDevice device, const VkMemoryMapInfoKHR *pMemoryMapInfo, void
         return bw_errorf(memory, VK_ERROR_MEMORY_MAP_FAILED,
                          "memory with several instances (device mask 0x%x) cannot be mapped",
                          memory->instance_mask);
-    if (offset_B > memory->size_B ||
-        (size_B != VK_WHOLE_SIZE && size_B > memory->size_B - offset_B))
+    if (offset_B > memory->size_B)
         return bw_errorf(memory, VK_ERROR_MEMORY_MAP_FAILED,
-                         "%" PRIu64 " bytes at offset %" PRIu64
-                         " lie outside the memory's %" PRIu64,
-                         size_B, offset_B, memory->size_B);
+                         "offset %" PRIu64 " lies outside the memory's %" PRIu64 " bytes", offset_B,
+                         memory->size_B);
+    /* Applications round sizes up, and do no harm unless they touch the excess. */
+    if (size_B != VK_WHOLE_SIZE && size_B > memory->size_B - offset_B)
+        bw_warnf(memory,
+                 "a mapping of %" PRIu64 " bytes at offset %" PRIu64
+                 " ends outside the memory's %" PRIu64,
+                 size_B, offset_B, memory->size_B);
 
     *ppData =
         (memory->shadow ? bw_shadow_host_view(memory->shadow) : memory->backing.data) + offset_B;

@@ -88,7 +88,8 @@ static void
 remove_buffer(struct bw_array *array, bw_address start, uint64_t size_B)
 {
     struct live_buffer *buffers = array->data;
-    for (size_t i = count_up_to(array, start); i-- > 0 && buffers[i].start == start;) {
+    for (size_t end = count_up_to(array, start); end && buffers[end - 1].start == start; end--) {
+        const size_t i = end - 1;
         if (buffers[i].end == start + size_B) {
             array->size_B -= sizeof(*buffers);
             memmove(&buffers[i], &buffers[i + 1], array->size_B - i * sizeof(*buffers));

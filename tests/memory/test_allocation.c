@@ -145,7 +145,10 @@ TEST(impossible_requests_get_errors)
     KIT_RETURNS(VK_ERROR_MEMORY_MAP_FAILED, vkMapMemory(dev->handle, memory, 0, KIB, 0, &data));
     expect_contains(kit_take_messages(dev), "several instances");
     memory = allocate(dev, KIB, any_type(dev, KIT_HOST_MEMORY), NULL);
-    KIT_RETURNS(VK_ERROR_MEMORY_MAP_FAILED, vkMapMemory(dev->handle, memory, 1, KIB, 0, &data));
+    KIT_OK(vkMapMemory(dev->handle, memory, 1, KIB, 0, &data));
+    expect_contains(kit_take_messages(dev), "ends outside");
+    vkUnmapMemory(dev->handle, memory);
+    KIT_RETURNS(VK_ERROR_MEMORY_MAP_FAILED, vkMapMemory(dev->handle, memory, 2 * KIB, 1, 0, &data));
     expect_contains(kit_take_messages(dev), "outside");
 
     VkImage image;
