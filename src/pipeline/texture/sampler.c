@@ -48,6 +48,7 @@ sampler_state(const VkSamplerCreateInfo *info, const struct bw_sampler_descripto
     state.non_seamless = (info->flags & VK_SAMPLER_CREATE_NON_SEAMLESS_CUBE_MAP_BIT_EXT) != 0;
     state.has_bias = descriptor->lod_bias != 0;
     state.has_min_lod = descriptor->min_lod > 0;
+    state.has_lod_fraction = (descriptor->min_lod | descriptor->max_lod) % BW_LOD_ONE != 0;
     state.base_level_only = descriptor->max_lod <= (mip_linear ? 0 : BW_LOD_ONE / 2);
     return state;
 }

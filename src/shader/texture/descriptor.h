@@ -55,8 +55,9 @@ union bw_sampler_state {
         uint64_t anisotropic : 1;
         uint64_t non_seamless : 1;
         uint64_t has_bias : 1;
-        uint64_t has_min_lod : 1;     /* above zero */
-        uint64_t base_level_only : 1; /* the range of levels of detail selects no other */
+        uint64_t has_min_lod : 1;      /* above zero */
+        uint64_t has_lod_fraction : 1; /* in its minimum or maximum */
+        uint64_t base_level_only : 1;  /* the range of levels of detail selects no other */
 
         uint64_t ycbcr : 1;
         uint64_t ycbcr_model : 3; /* VkSamplerYcbcrModelConversion */

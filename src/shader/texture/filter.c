@@ -124,19 +124,23 @@ find_span(const struct bw_texture *t, const struct bw_level *level, unsigned axi
     return span;
 }
 
+static ir_val
+is_outside(struct ir_builder *b, const struct span *span)
+{
+    return ir_or(b, span->outside[0], span->outside[1]);
+}
+
 static void
 cross_edges(const struct bw_texture *t, ir_val size_px, struct footprint *f)
 {
     struct ir_builder *b = t->b;
-    const struct span *x = &f->spans[0], *y = &f->spans[1];
     ir_var moved[4][3];
     for (unsigned i = 0; i < 4; i++) {
         moved[i][0] = ir_variable(b, f->taps[i].px[0]);
         moved[i][1] = ir_variable(b, f->taps[i].px[1]);
         moved[i][2] = ir_variable(b, f->taps[i].layer);
     }
-    ir_val outside =
-        ir_or(b, ir_or(b, x->outside[0], x->outside[1]), ir_or(b, y->outside[0], y->outside[1]));
+    ir_val outside = ir_or(b, is_outside(b, &f->spans[0]), is_outside(b, &f->spans[1]));
     ir_push_if(b, ir_any(b, outside));
     for (unsigned i = 0; i < 4; i++) {
         bw_cross_edge(b, size_px, f->taps[i].px, &f->taps[i].layer);
@@ -230,24 +234,65 @@ compare(const struct bw_texture *t, ir_val depth)
     return ir_select(b, outcomes[t->sampler.compare_op], ir_f32(b, 1), ir_f32(b, 0));
 }
 
+static ir_val
+is_corner(struct ir_builder *b, const struct footprint *f, unsigned tap)
+{
+    return ir_and(b, f->spans[0].outside[tap & 1], f->spans[1].outside[tap >> 1]);
+}
+
 /* Three faces meet at a cube's corner, so the fourth texel is the mean of the others. */
 static void
-replace_corner(struct ir_builder *b, const struct bw_format *format, const struct footprint *f,
-               struct bw_color texels[4])
+replace_corner(struct ir_builder *b, const struct footprint *f, struct bw_color texels[4],
+               unsigned c)
 {
+    ir_val sum = ir_f32(b, 0);
+    for (unsigned i = 0; i < 4; i++)
+        sum = ir_fadd(b, sum, ir_select(b, is_corner(b, f, i), ir_f32(b, 0), texels[i].rgba[c]));
+    for (unsigned i = 0; i < 4; i++)
+        texels[i].rgba[c] =
+            ir_select(b, is_corner(b, f, i), ir_fmul_f(b, sum, 1.0 / 3), texels[i].rgba[c]);
+}
+
+static void
+replace_corners(struct ir_builder *b, const struct footprint *f, struct bw_color texels[4])
+{
+    ir_var values[4 * 4];
+    for (unsigned i = 0; i < 4 * 4; i++)
+        values[i] = ir_variable(b, texels[i / 4].rgba[i % 4]);
+    ir_push_if(b, ir_any(b, ir_and(b, is_outside(b, &f->spans[0]), is_outside(b, &f->spans[1]))));
     for (unsigned c = 0; c < 4; c++) {
-        if (!format->channels[c].bits)
-            continue;
-        ir_val is_corner[4], sum = NULL;
-        for (unsigned i = 0; i < 4; i++) {
-            is_corner[i] = ir_and(b, f->spans[0].outside[i & 1], f->spans[1].outside[i >> 1]);
-            ir_val term = ir_select(b, is_corner[i], ir_f32(b, 0), texels[i].rgba[c]);
-            sum = sum ? ir_fadd(b, sum, term) : term;
-        }
-        for (unsigned i = 0; i < 4; i++)
-            texels[i].rgba[c] =
-                ir_select(b, is_corner[i], ir_fmul_f(b, sum, 1.0 / 3), texels[i].rgba[c]);
+        if (!ir_is_const(texels[0].rgba[c]))
+            replace_corner(b, f, texels, c);
     }
+    for (unsigned i = 0; i < 4 * 4; i++)
+        ir_set(b, values[i], texels[i / 4].rgba[i % 4]);
+    ir_pop(b);
+    for (unsigned i = 0; i < 4 * 4; i++) {
+        if (!ir_is_const(texels[i / 4].rgba[i % 4]))
+            texels[i / 4].rgba[i % 4] = ir_get(b, values[i]);
+    }
+}
+
+/* Returns false where texels must be loaded one by one. */
+static bool
+load_pairs(const struct bw_texture *t, const struct bw_level *level, const struct footprint *f,
+           ir_val texels[4])
+{
+    struct ir_builder *b = t->b;
+    const VkSamplerAddressMode mode = bw_address_mode(t, 0);
+    if (f->tap_count != 4 || !bw_can_load_pairs(t, level->surface) ||
+        mode == VK_SAMPLER_ADDRESS_MODE_MIRRORED_REPEAT ||
+        mode == VK_SAMPLER_ADDRESS_MODE_MIRROR_CLAMP_TO_EDGE)
+        return false;
+
+    const ir_val *x_px = f->spans[0].px;
+    ir_val is_last = ir_ule(b, x_px[1], x_px[0]);
+    struct bw_pairs at = {x_px[0], {f->spans[1].px[0], f->spans[1].px[1]}, f->taps[0].layer};
+    at.wraps = mode == VK_SAMPLER_ADDRESS_MODE_REPEAT ? is_last : NULL;
+    bw_load_pairs(t, level, &at, texels);
+    for (unsigned i = 0; i < 4 && !at.wraps; i += 2)
+        texels[i + 1] = ir_select(b, is_last, texels[i], texels[i + 1]);
+    return true;
 }
 
 static void
@@ -257,10 +302,13 @@ read_texels(const struct bw_texture *t, const struct bw_level *level, const stru
     struct ir_builder *b = t->b;
     const struct bw_format *format = &level->surface->decoded;
     const bool is_float = bw_texel_type(format) == IR_F32;
+    ir_val pairs[MAX_TAPS] = {0};
+    const bool has_pairs = load_pairs(t, level, f, pairs);
     for (unsigned i = 0; i < f->tap_count; i++) {
-        ir_val words[BW_MAX_TEXEL_WORDS];
+        ir_val words[BW_MAX_TEXEL_WORDS] = {pairs[i]};
         texels[i].resident =
-            bw_load_texel(t, level, f->taps[i], IR_MEM_SAFE | IR_MEM_CONSTANT, words);
+            has_pairs ? ir_bool(b, true)
+                      : bw_load_texel(t, level, f->taps[i], IR_MEM_SAFE | IR_MEM_CONSTANT, words);
         bw_texel_unpack(b, format, words, texels[i].rgba);
 
         ir_val outside = ir_bool(b, false);
@@ -271,28 +319,24 @@ read_texels(const struct bw_texture *t, const struct bw_level *level, const stru
             texels[i].rgba[0] = compare(t, texels[i].rgba[0]);
     }
     if (bw_is_seamless(t) && f->tap_count == 4 && is_float && !t->sampler.reduction)
-        replace_corner(b, format, f, texels);
+        replace_corners(b, f, texels);
 }
 
 /* --- Filters ---------------------------------------------------------------------------------- */
-
-static ir_val
-mix(struct ir_builder *b, ir_val x, ir_val y, ir_val weight)
-{
-    return x == y ? x : ir_ffma(b, ir_fsub(b, y, x), weight, x);
-}
 
 ir_val
 bw_blend(const struct bw_texture *t, ir_val x, ir_val y, ir_val weight)
 {
     struct ir_builder *b = t->b;
+    if (x == y)
+        return x;
     ir_val both;
     if (t->sampler.reduction == VK_SAMPLER_REDUCTION_MODE_MIN)
         both = ir_fmin(b, x, y);
     else if (t->sampler.reduction == VK_SAMPLER_REDUCTION_MODE_MAX)
         both = ir_fmax(b, x, y);
     else
-        both = mix(b, x, y, weight);
+        both = ir_ffma(b, ir_fsub(b, y, x), weight, x);
 
     /* An infinite texel would spoil even a mix that gives it no weight. */
     const bool may_be_infinite = t->format->numeric == BW_SFLOAT || t->format->numeric == BW_UFLOAT;

@@ -8,7 +8,8 @@
 /* The two texels that a point lies between, along one axis. */
 struct span {
     ir_val px[2];
-    ir_val weight; /* of the second; below ONE */
+    ir_val weight; /* of the second, in the lowest byte */
+    ir_val wraps;  /* NULL unless the image repeats */
 };
 
 bool
@@ -73,96 +74,38 @@ find_span(const struct bw_texture *t, const struct bw_level *level, unsigned axi
     struct ir_builder *b = t->b;
     ir_val last = ir_isub_i(b, level->extent_px[axis], 1);
     ir_val fixed = to_fixed(t, level, axis, coord, linear);
-    struct span span;
+    struct span span = {0};
     if (bw_address_mode(t, axis) == VK_SAMPLER_ADDRESS_MODE_REPEAT) {
         span.px[0] = ir_umin(b, ir_ushr_i(b, fixed, FRACTION_BITS), last);
-        span.px[1] =
-            ir_select(b, ir_ieq(b, span.px[0], last), ir_i32(b, 0), ir_iadd_i(b, span.px[0], 1));
+        span.wraps = ir_ieq(b, span.px[0], last);
+        span.px[1] = ir_select(b, span.wraps, ir_i32(b, 0), ir_iadd_i(b, span.px[0], 1));
     } else {
         fixed = ir_smin(b, ir_smax_i(b, fixed, 0), ir_shl_i(b, last, FRACTION_BITS));
         span.px[0] = ir_ushr_i(b, fixed, FRACTION_BITS);
         span.px[1] = ir_umin(b, ir_iadd_i(b, span.px[0], 1), last);
     }
-    span.weight = ir_and_i(b, fixed, ONE - 1);
+    span.weight = fixed;
     return span;
 }
 
 /* --- Texels ----------------------------------------------------------------------------------- */
 
-static ir_val
-load_word(const struct bw_texture *t, const struct bw_level *level, ir_val offset_B,
-          unsigned skipped_B)
-{
-    struct ir_address address = bw_block_address(t, level, offset_B, IR_MEM_SAFE | IR_MEM_CONSTANT);
-    address.offset = ir_iadd_i(t->b, address.offset, skipped_B);
-    return ir_load(t->b, IR_I32, address);
-}
-
-/* At the right edge of a repeating image, the second texel of a pair is the first of the row. Few
- * lanes are there, and so they take turns. */
 static void
-wrap_pairs(const struct bw_texture *t, const struct bw_level *level, const ir_val row_B[2],
-           ir_val wraps, ir_val texels[2][2])
+load_texels(const struct bw_texture *t, const struct bw_level *level, const struct span spans[2],
+            ir_val layer, ir_val texels[4])
 {
-    struct ir_builder *b = t->b;
-    const ir_var second[2] = {ir_variable(b, texels[0][1]), ir_variable(b, texels[1][1])};
-    ir_push_if(b, ir_any(b, wraps));
-    const ir_var lanes = ir_variable(b, ir_ballot(b, wraps));
-    ir_val loop = ir_push_loop(b);
-    ir_val left = ir_get(b, lanes);
-    ir_val lane = ir_ctz(b, left);
-    for (unsigned y = 0; y < 2; y++) {
-        ir_val first = load_word(t, level, ir_shuffle(b, row_B[y], lane), 0);
-        ir_val is_turn = ir_ieq(b, ir_lane(b), lane);
-        ir_set(b, second[y], ir_select(b, is_turn, first, ir_get(b, second[y])));
-    }
-    left = ir_and(b, left, ir_isub_i(b, left, 1));
-    ir_break_if(b, ir_ieq_i(b, left, 0), loop);
-    ir_set(b, lanes, left);
-    ir_pop(b);
-    ir_pop(b);
-    for (unsigned y = 0; y < 2; y++)
-        texels[y][1] = ir_get(b, second[y]);
-}
-
-/* Loads each row's two texels at once. Past the edge of a clamped row, the second has no weight. */
-static void
-load_pairs(const struct bw_texture *t, const struct bw_level *level, struct span spans[2],
-           ir_val layer, ir_val texels[2][2])
-{
-    struct ir_builder *b = t->b;
-    const unsigned size_B = level->surface->format.block_B;
-    ir_val row_B[2];
-    for (unsigned y = 0; y < 2; y++) {
-        row_B[y] = bw_block_offset(t, level, (struct bw_position){{NULL, spans[1].px[y]}, layer});
-        ir_val x_B = ir_u2u(b, row_B[y]->type, ir_imul_i(b, spans[0].px[0], size_B));
-        ir_val first_B = ir_iadd(b, row_B[y], x_B);
-        texels[y][0] = load_word(t, level, first_B, 0);
-        texels[y][1] = size_B == 4 ? load_word(t, level, first_B, size_B)
-                                   : ir_ushr_i(b, texels[y][0], 8ull * size_B);
-    }
-    if (bw_address_mode(t, 0) == VK_SAMPLER_ADDRESS_MODE_REPEAT) {
-        /* An image one texel wide needs no second texel at all. */
-        ir_val last = ir_isub_i(b, level->extent_px[0], 1);
-        spans[0].weight = ir_umin(b, spans[0].weight, ir_shl_i(b, last, FRACTION_BITS));
-        wrap_pairs(t, level, row_B, ir_ieq(b, spans[0].px[0], ir_umax_i(b, last, 1)), texels);
-    }
-}
-
-static void
-load_texels(const struct bw_texture *t, const struct bw_level *level, struct span spans[2],
-            ir_val layer, ir_val texels[2][2])
-{
-    const struct bw_format *format = &level->surface->format;
-    if (!bw_format_is_compressed(format) && bw_is_pow2(format->block_B) && !t->image.is_sparse) {
-        load_pairs(t, level, spans, layer, texels);
+    if (bw_can_load_pairs(t, level->surface)) {
+        /* Past the edge of a clamped row, the second texel has no weight. */
+        const struct bw_pairs at = {
+            spans[0].px[0], {spans[1].px[0], spans[1].px[1]}, layer, spans[0].wraps};
+        bw_load_pairs(t, level, &at, texels);
         return;
     }
     for (unsigned i = 0; i < 4; i++) {
         const struct bw_position at = {{spans[0].px[i & 1], spans[1].px[i >> 1]}, layer};
         ir_val words[BW_MAX_TEXEL_WORDS];
         bw_load_texel(t, level, at, IR_MEM_SAFE | IR_MEM_CONSTANT, words);
-        texels[i >> 1][i & 1] = words[0];
+        texels[i] = words[0];
     }
 }
 
@@ -203,7 +146,7 @@ bw_filter8(const struct bw_texture *t, const struct bw_level *level, const struc
     struct span spans[2];
     for (unsigned axis = 0; axis < 2; axis++)
         spans[axis] = find_span(t, level, axis, point->coord[axis], linear);
-    ir_val texels[2][2];
+    ir_val texels[4];
     load_texels(t, level, spans, point->layer, texels);
 
     ir_val right =
@@ -214,9 +157,10 @@ bw_filter8(const struct bw_texture *t, const struct bw_level *level, const struc
     struct bw_color color = {.resident = ir_bool(b, true)};
     for (unsigned word = 0; word < 2; word++) {
         ir_val rows[2];
-        for (unsigned y = 0; y < 2; y++) {
-            ir_val first = ir_mul16(b, spread(b, format, texels[y][0], word), left);
-            rows[y] = ir_add16(b, first, ir_mul16(b, spread(b, format, texels[y][1], word), right));
+        for (size_t y = 0; y < 2; y++) {
+            ir_val first = ir_mul16(b, spread(b, format, texels[2 * y], word), left);
+            rows[y] =
+                ir_add16(b, first, ir_mul16(b, spread(b, format, texels[2 * y + 1], word), right));
         }
         color.rgba[word] = mix(b, rows[0], rows[1], down);
     }

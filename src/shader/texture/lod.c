@@ -116,20 +116,21 @@ find_scale(const struct bw_texture *t, const struct bw_point *point, struct bw_l
                    ir_fmin(b, longest, shortest));
 }
 
-/* Half the logarithm. A float's bits are its logarithm at powers of two, and linear in between.
- * `is_exact` adds a cubic in the mantissa, which leaves an error below 2^-11. */
+/* Half the logarithm. A float's bits are its logarithm at powers of two, and linear in between. */
 static ir_val
-lod_of_scale(struct ir_builder *b, ir_val scale, bool is_exact)
+rough_lod(struct ir_builder *b, ir_val scale)
 {
-    ir_val bits = ir_float_bits(b, scale);
-    ir_val halved = ir_ushr_i(b, bits, 8);
-    if (is_exact) {
-        ir_val log = ir_ushr_i(b, bits, 7), mantissa = ir_and_i(b, log, 0xffff);
-        ir_val arc = ir_umulhi16(b, mantissa, ir_not(b, mantissa));
-        ir_val height = ir_isub(b, ir_i32(b, 27712), ir_umulhi16_i(b, mantissa, 10248));
-        halved = ir_ushr_i(b, ir_iadd(b, log, ir_umulhi16(b, arc, height)), 1);
-    }
-    return ir_isub_i(b, halved, 127 * BW_LOD_ONE / 2);
+    return ir_isub_i(b, ir_ushr_i(b, ir_float_bits(b, scale), 8), 127 * BW_LOD_ONE / 2);
+}
+
+/* Adds a cubic in the float's mantissa, which leaves an error below 2^-10. */
+ir_val
+bw_refine_lod(struct ir_builder *b, ir_val rough)
+{
+    ir_val mantissa = ir_add16(b, rough, rough);
+    ir_val arc = ir_umulhi16(b, mantissa, ir_not(b, mantissa));
+    ir_val height = ir_sub16(b, ir_i32(b, 13856), ir_umulhi16_i(b, mantissa, 5124));
+    return ir_add16(b, rough, ir_umulhi16(b, arc, height));
 }
 
 static ir_val
@@ -188,22 +189,23 @@ struct bw_lod
 bw_find_lod(const struct bw_texture *t, const struct bw_point *point)
 {
     struct ir_builder *b = t->b;
-    struct bw_lod lod = {.linear = ir_bool(b, t->sampler.mag_linear)};
-    ir_val exact =
-        t->src[IR_IMAGE_SRC_LOD] ? lod_operand(b, t->src[IR_IMAGE_SRC_LOD]) : ir_i32(b, 0);
-    ir_val rough = exact, bias = find_bias(t);
-    if (!t->src[IR_IMAGE_SRC_LOD] && point->ddx[0]) {
-        ir_val scale = find_scale(t, point, &lod);
-        exact = lod_of_scale(b, scale, true);
-        rough = lod_of_scale(b, scale, false);
+    struct bw_lod lod = {.linear = ir_bool(b, t->sampler.mag_linear), .unclamped = ir_i32(b, 0)};
+    ir_val bias = find_bias(t);
+    if (t->src[IR_IMAGE_SRC_LOD]) {
+        lod.unclamped = lod_operand(b, t->src[IR_IMAGE_SRC_LOD]);
+    } else if (point->ddx[0]) {
+        /* Refining can wait, unless something else adds a fraction. */
+        lod.is_rough = t->op.kind == IR_IMAGE_SAMPLE && !bias && !t->src[IR_IMAGE_SRC_MIN_LOD] &&
+                       !t->image.has_min_lod && !t->sampler.has_lod_fraction;
+        lod.unclamped = rough_lod(b, find_scale(t, point, &lod));
+        if (!lod.is_rough)
+            lod.unclamped = bw_refine_lod(b, lod.unclamped);
     }
     if (bias)
-        rough = exact = ir_iadd(b, exact, bias);
+        lod.unclamped = ir_iadd(b, lod.unclamped, bias);
 
-    ir_val lambda = raise_to_minimum(t, rough);
-    lod.unclamped = exact;
-    lod.level = select_level(t, raise_to_minimum(t, exact));
-    lod.rough_level = select_level(t, lambda);
+    ir_val lambda = raise_to_minimum(t, lod.unclamped);
+    lod.level = select_level(t, lambda);
     if (t->sampler.min_linear != t->sampler.mag_linear)
         lod.linear = (t->sampler.min_linear ? ir_ine_i : ir_ieq_i)(b, lambda, 0);
     return lod;

@@ -6,6 +6,7 @@ base_sources += files(
   'filter8.c',
   'lod.c',
   'lower.c',
+  'pairs.c',
   'routine.c',
   's3tc.c',
   'sample.c',

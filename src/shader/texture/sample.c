@@ -69,7 +69,9 @@ add_level(const struct sampling *s, const struct color_var *sum, struct bw_color
     const struct bw_texture *t = s->t;
     struct ir_builder *b = t->b;
     ir_val is_past = ir_slt_i(b, ahead, 0), is_near = ir_slt(b, ir_i32(b, -BW_LOD_ONE), ahead);
-    ir_val weight = ir_select(b, is_near, ir_and_i(b, s->lod->level, BW_LOD_ONE - 1), ir_i32(b, 0));
+    ir_val weight = ir_smax_i(b, ir_iadd_i(b, ahead, BW_LOD_ONE), 0); /* where it is past */
+    if (s->lod->is_rough)
+        weight = bw_refine_lod(b, weight);
     ir_val fraction = ir_fmul_f(b, ir_s2f(b, IR_F32, weight), 1.0 / BW_LOD_ONE);
 
     const struct bw_color earlier = get_color(t, sum);
@@ -104,7 +106,7 @@ sample_levels(const struct sampling *s, const struct bw_point *point)
 {
     const struct bw_texture *t = s->t;
     struct ir_builder *b = t->b;
-    ir_val level = s->lod->rough_level;
+    ir_val level = s->lod->level;
     const bool is_together = point->ddx[0];
     const struct color_var sum = s->is_fixed
                                      ? color_variable(b, 2, IR_I32)
@@ -139,7 +141,7 @@ static struct bw_color
 sample_point(const struct sampling *s, const struct bw_point *point)
 {
     struct ir_builder *b = s->t->b;
-    ir_val index = ir_udiv_i(b, s->lod->rough_level, BW_LOD_ONE);
+    ir_val index = ir_udiv_i(b, s->lod->level, BW_LOD_ONE);
     const bool is_single = ir_is_const(index) || (!s->blends_levels && !point->ddx[0]);
     struct bw_color color = is_single ? sample_level(s, point, index) : sample_levels(s, point);
     if (s->is_fixed)

@@ -127,8 +127,12 @@ bw_emit_texture(struct bw_texture *t, ir_val results[IR_IMAGE_RESULT_COUNT])
     t->axis_count = t->op.dim == SpvDim3D ? 3 : t->op.dim == SpvDim1D || is_buffer ? 1 : 2;
 
     struct bw_color color = {0};
+    /* Nothing fuses with the shader's own arithmetic, so a routine gives the same bits. */
+    const bool was_exact = b->exact;
+    b->exact = true;
     if (is_usable(t))
         color = emit(t);
+    b->exact = was_exact;
     for (unsigned c = 0; c < 4; c++)
         results[c] =
             bw_retype(b, bw_result_type(t->op), color.rgba[c] ? color.rgba[c] : ir_i32(b, 0));

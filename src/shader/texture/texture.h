@@ -115,6 +115,17 @@ struct ir_address bw_block_address(const struct bw_texture *t, const struct bw_l
 ir_val bw_load_texel(const struct bw_texture *t, const struct bw_level *level,
                      struct bw_position at, unsigned flags, ir_val *words);
 
+/* pairs.c: a texel and its right neighbour, in each of two rows. */
+struct bw_pairs {
+    ir_val x_px, y_px[2], layer;
+    ir_val wraps; /* where the neighbour is the first of the row; may be NULL */
+};
+
+/* Bits above a texel's own, and a neighbour beyond the row, hold anything. */
+bool bw_can_load_pairs(const struct bw_texture *t, const struct bw_surface *surface);
+void bw_load_pairs(const struct bw_texture *t, const struct bw_level *level,
+                   const struct bw_pairs *at, ir_val texels[4]);
+
 /* s3tc.c: texel number `texel` of a BC1 to BC5 block, in the decoded format. */
 ir_val bw_decode_s3tc(struct ir_builder *b, const struct bw_format *format, const ir_val *words,
                       ir_val texel);
@@ -147,16 +158,19 @@ struct bw_point {
 };
 
 struct bw_lod {
-    ir_val unclamped;   /* these three count in BW_LOD_ONE */
-    ir_val level;       /* within the view; a whole number unless levels are blended */
-    ir_val rough_level; /* cheaper, and between the same whole numbers */
-    ir_val linear;      /* BOOL: the filter within a level */
-    ir_val tap_count;   /* F32; NULL unless sampling is anisotropic */
-    ir_val major[3];    /* the long axis of the footprint */
+    ir_val unclamped; /* this and the next count in BW_LOD_ONE */
+    ir_val level;     /* within the view; a whole number unless levels are blended */
+    bool is_rough;    /* the level still needs bw_refine_lod() */
+    ir_val linear;    /* BOOL: the filter within a level */
+    ir_val tap_count; /* F32; NULL unless sampling is anisotropic */
+    ir_val major[3];  /* the long axis of the footprint */
 };
 
 struct bw_point bw_find_point(const struct bw_texture *t);
 struct bw_lod bw_find_lod(const struct bw_texture *t, const struct bw_point *point);
+
+/* Corrects the fraction of a rough level of detail, whose whole part is right already. */
+ir_val bw_refine_lod(struct ir_builder *b, ir_val rough);
 
 /* --- filter.c and filter8.c: filtering within one level --------------------------------------- */
 
