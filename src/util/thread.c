@@ -1,6 +1,7 @@
 #include "util/thread.h"
 
 #include <linux/futex.h>
+#include <sched.h>
 #include <signal.h>
 #include <sys/syscall.h>
 #include <time.h>
@@ -65,6 +66,15 @@ futex(struct bw_notifier *notifier, int operation, uint32_t value, const struct 
             FUTEX_BITSET_MATCH_ANY);
 }
 
+/* On a busy machine two threads often share a CPU, and spinning then only keeps the awaited one
+ * from running. Sleeping also lets the kernel move this one. */
+static bool
+is_worth_spinning(struct bw_notifier *notifier)
+{
+    return bw_cpu_count() > 1 &&
+           atomic_load_explicit(&notifier->waker_cpu, memory_order_relaxed) != sched_getcpu() + 1;
+}
+
 static bool
 spin(struct bw_notifier *notifier, uint32_t seen, uint64_t until_ns)
 {
@@ -85,8 +95,7 @@ bw_notifier_wait(struct bw_notifier *notifier, uint32_t seen, uint64_t deadline_
     if (now_ns >= deadline_ns)
         return false;
 
-    /* With one CPU, spinning would only keep the other thread from running. */
-    if (bw_cpu_count() > 1 && spin(notifier, seen, BW_MIN(now_ns + SPIN_NS, deadline_ns)))
+    if (is_worth_spinning(notifier) && spin(notifier, seen, BW_MIN(now_ns + SPIN_NS, deadline_ns)))
         return true;
 
     const struct timespec deadline = {(time_t)(deadline_ns / NS_PER_S),
@@ -100,6 +109,7 @@ bw_notifier_wait(struct bw_notifier *notifier, uint32_t seen, uint64_t deadline_
 void
 bw_notifier_wake_some(struct bw_notifier *notifier, uint32_t count)
 {
+    atomic_store_explicit(&notifier->waker_cpu, sched_getcpu() + 1, memory_order_relaxed);
     atomic_fetch_add(&notifier->sequence, 1);
     if (atomic_load(&notifier->sleepers))
         futex(notifier, FUTEX_WAKE, count, NULL);

@@ -26,7 +26,8 @@ uint64_t bw_deadline_ns(uint64_t timeout_ns);
 struct bw_notifier {
     atomic_uint sequence;
     atomic_uint sleepers;
-    uint32_t is_shared; /* it lies in memory that processes share */
+    atomic_int waker_cpu; /* where the last wake came from, plus one */
+    uint32_t is_shared;   /* it lies in memory that processes share */
 };
 
 static inline uint32_t
