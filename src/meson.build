@@ -54,7 +54,7 @@ base_lib = static_library('bw_base', base_sources,
   gnu_symbol_visibility: 'hidden',
 )
 base_dep = declare_dependency(
-  link_with: [base_lib] + simd_libs,
+  link_with: [base_lib, fallback_lib] + simd_libs,
   dependencies: base_deps,
   include_directories: src_inc,
 )

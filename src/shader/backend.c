@@ -9,11 +9,13 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/mman.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
 #include "shader/ir/internal.h"
 #include "shader/llvm/interface.h"
+#include "shader/quick_link.h"
 #include "util/settings.h"
 
 /* Where the library lies, seen from the driver's own folder: installed, then in a build tree. */
@@ -189,7 +191,10 @@ VkResult
 bw_code_load(const struct bw_binary *binary, const char *name, struct bw_code *code_out,
              struct bw_error *error)
 {
-    const VkResult result = ir_run(link_job, &(struct link){binary, code_out}, error);
+    /* A process that finds all its code in a cache never loads LLVM. */
+    const VkResult result = !backend.llvm && bw_quick_link(binary, code_out)
+                                ? VK_SUCCESS
+                                : ir_run(link_job, &(struct link){binary, code_out}, error);
     if (result == VK_SUCCESS && bw_settings()->perf_map)
         write_perf_map(code_out, binary->size_B, name);
     return result;
@@ -198,7 +203,9 @@ bw_code_load(const struct bw_binary *binary, const char *name, struct bw_code *c
 void
 bw_code_unload(struct bw_code *code)
 {
-    if (code->handle)
+    if (code->mapping_B)
+        munmap(code->handle, code->mapping_B);
+    else if (code->handle)
         backend.llvm->unlink(code);
     *code = (struct bw_code){0};
 }

@@ -94,6 +94,7 @@ struct bw_code {
     bw_entry_fn entry;
     uint32_t scratch_B;
     void *handle;
+    size_t mapping_B; /* not zero where `handle` is a mapping rather than LLVM's */
 };
 
 /* `name` labels the code in the perf map. The binary may be freed afterwards. */

@@ -1,6 +1,6 @@
 #include "shader/llvm/access.h"
 
-#include "shader/llvm/fallback.h"
+#include "shader/fallback.h"
 
 struct access
 describe_access(struct emitter *e, const struct ir_instr *instr, enum ir_type type, unsigned count)

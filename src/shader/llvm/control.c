@@ -120,6 +120,13 @@ return_if_lost(struct ll *ll)
     LLVMSetVolatile(lost, true);
     ll_branch(ll, ll_icmp_i(ll, LLVMIntEQ, lost, 0), go_on, leave);
     ll_enter(ll, leave);
+    LLVMBuildAtomicCmpXchg(
+        ll->builder,
+        ll_load(ll, ll->pointer,
+                ll_offset_i(ll, runtime, offsetof(struct bw_shader_runtime, interrupted))),
+        LLVMConstNull(ll->pointer),
+        ll_load(ll, ll->pointer, ll_offset_i(ll, env, offsetof(struct bw_shader_env, name))),
+        LLVMAtomicOrderingMonotonic, LLVMAtomicOrderingMonotonic, false);
     LLVMBuildRetVoid(ll->builder);
     ll_enter(ll, go_on);
 }

@@ -9,7 +9,7 @@
 #include <stdio.h>
 #include <string.h>
 
-#include "shader/llvm/fallback.h"
+#include "shader/fallback.h"
 
 /* These outlive any one load of the driver. */
 static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;

@@ -133,8 +133,8 @@ ll_splat(struct ll *ll, ll_val scalar, unsigned length)
                                   LLVMConstNull(LLVMVectorType(ll->i32, length)), "");
 }
 
-ll_val
-ll_shuffle(struct ll *ll, ll_val x, ll_val y, const unsigned *indices, unsigned length)
+static ll_val
+shuffle_whole(struct ll *ll, ll_val x, ll_val y, const unsigned *indices, unsigned length)
 {
     ll_val elements[LL_MAX_ELEMENTS];
     for (unsigned i = 0; i < length; i++)
@@ -143,15 +143,83 @@ ll_shuffle(struct ll *ll, ll_val x, ll_val y, const unsigned *indices, unsigned 
                                   LLVMConstVector(elements, length), "");
 }
 
+/* One register of a shuffle's result, or NULL where it draws on more than two registers. */
+static ll_val
+shuffle_register(struct ll *ll, ll_val x, ll_val y, const unsigned *indices, unsigned length)
+{
+    unsigned local[LL_MAX_ELEMENTS], starts[2], count = 0;
+    ll_val sources[2] = {0};
+
+    for (unsigned i = 0; i < length; i++) {
+        const unsigned start = indices[i] - indices[i] % length;
+        unsigned source = 0;
+        while (source < count && starts[source] != start)
+            source++;
+        if (source == 2)
+            return NULL;
+        if (source == count) {
+            starts[count] = start;
+            sources[count++] =
+                ll_slice(ll, start < ll_length(x) ? x : y, start % ll_length(x), length, 1);
+        }
+        local[i] = source * length + indices[i] % length;
+    }
+    return shuffle_whole(ll, sources[0], sources[1], local, length);
+}
+
+static unsigned
+element_bits(ll_val vector)
+{
+    const LLVMTypeKind kind = LLVMGetTypeKind(ll_element(vector));
+    return kind == LLVMIntegerTypeKind ? LLVMGetIntTypeWidth(ll_element(vector))
+           : kind == LLVMFloatTypeKind ? 32
+                                       : 64;
+}
+
+/* Register by register, as LLVM splits wider shuffles badly. */
+ll_val
+ll_shuffle(struct ll *ll, ll_val x, ll_val y, const unsigned *indices, unsigned length)
+{
+    const unsigned per_register = (128u << ll->isa) / element_bits(x);
+    ll_val registers[LL_MAX_ELEMENTS];
+
+    if (length <= per_register || ll_length(x) % per_register)
+        return shuffle_whole(ll, x, y, indices, length);
+    for (unsigned i = 0; i < length / per_register; i++) {
+        registers[i] = shuffle_register(ll, x, y, indices + i * per_register, per_register);
+        if (!registers[i])
+            return shuffle_whole(ll, x, y, indices, length);
+    }
+    return ll_concat(ll, registers, length / per_register);
+}
+
+/* Whether `vector` just puts its two operands side by side. */
+static bool
+is_concatenation(ll_val vector)
+{
+    if (!LLVMIsAShuffleVectorInst(vector) ||
+        ll_length(vector) != 2 * ll_length(LLVMGetOperand(vector, 0)))
+        return false;
+    for (unsigned i = 0; i < ll_length(vector); i++) {
+        if (LLVMGetMaskValue(vector, i) != (int)i)
+            return false;
+    }
+    return true;
+}
+
 ll_val
 ll_slice(struct ll *ll, ll_val vector, unsigned first, unsigned length, unsigned step)
 {
     unsigned indices[LL_MAX_ELEMENTS];
     if (length == ll_length(vector) && step == 1)
         return vector;
+    const unsigned half = ll_length(vector) / 2;
+    if (step == 1 && is_concatenation(vector) && (first >= half || first + length <= half))
+        return ll_slice(ll, LLVMGetOperand(vector, first >= half), first % half, length, 1);
+
     for (unsigned i = 0; i < length; i++)
         indices[i] = first + i * step;
-    return ll_shuffle(ll, vector, NULL, indices, length);
+    return (step == 1 ? shuffle_whole : ll_shuffle)(ll, vector, NULL, indices, length);
 }
 
 ll_val
@@ -166,7 +234,7 @@ ll_concat(struct ll *ll, const ll_val *parts, unsigned count)
     const unsigned length = 2 * ll_length(low);
     for (unsigned i = 0; i < length; i++)
         indices[i] = i;
-    return ll_shuffle(ll, low, high, indices, length);
+    return shuffle_whole(ll, low, high, indices, length);
 }
 
 static ll_val

@@ -46,16 +46,6 @@ if link_statically
   llvm_sources += files('keep_statics.c')
 endif
 
-fallback_args = ['-fno-sanitize=all', '-fno-stack-protector']
-if host_machine.cpu_family() == 'x86_64'
-  fallback_args += '-mgeneral-regs-only'
-endif
-fallback_lib = static_library('bw_fallback', 'fallback.c',
-  c_args: fallback_args,
-  include_directories: src_inc,
-  gnu_symbol_visibility: 'hidden',
-)
-
 # Another LLVM may be in the process, so ours stays hidden. Dropping what we never call, and packing
 # the relocations, makes the library quicker to load.
 llvm_backend = shared_module('bindweed_llvm', llvm_sources,

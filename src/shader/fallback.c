@@ -1,6 +1,6 @@
 /* Nothing here may call a function or touch a vector register, so meson.build keeps sanitizers and
  * stack protectors out. */
-#include "shader/llvm/fallback.h"
+#include "shader/fallback.h"
 
 /* Volatile also keeps the compiler from making library calls of these loops. */
 typedef volatile uint8_t any8;
