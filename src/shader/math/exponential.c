@@ -85,26 +85,12 @@ log2_coarse_f32(struct ir_builder *b, ir_val x)
     return ir_ffma(b, arch, IR_POLYNOMIAL(b, f, bulge), linear);
 }
 
-static ir_val
-rsqrt_f32(struct ir_builder *b, ir_val x)
-{
-    static const float series[] = {0.499998315f, 0.374999494f, 0.313941899f, 0.274294569f};
-
-    /* Halving the bits gives a seed with seed^2 * x = 1 - r for a small r. The result is then
-     * seed / sqrt(1 - r), and one polynomial in r is shorter than Newton's steps. */
-    ir_val halved = ir_ushr_i(b, ir_float_bits(b, x), 1);
-    ir_val seed = ir_bitcast(b, IR_F32, ir_isub(b, ir_i32(b, 0x5f375a00), halved));
-    ir_val r = ir_ffma(b, ir_fneg(b, ir_fmul(b, x, seed)), seed, ir_f32(b, 1));
-    ir_val step = ir_fmul(b, seed, r);
-    return ir_ffma(b, step, IR_POLYNOMIAL(b, r, series), seed);
-}
-
+/* The divider works beside the multipliers. On Zen 3 this beats a seed with a polynomial, which
+ * also needs further steps to be right at zero and infinity. */
 ir_val
 ir_rsqrt(struct ir_builder *b, ir_val x)
 {
-    if (b->exact || x->type == IR_F64 || ir_is_const(x))
-        return ir_fdiv(b, ir_float(b, x->type, 1), ir_fsqrt(b, x));
-    return ir_in_f32(b, rsqrt_f32, x);
+    return ir_fdiv(b, ir_float(b, x->type, 1), ir_fsqrt(b, x));
 }
 
 /* x^count by squaring, for a count above zero. */

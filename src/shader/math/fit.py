@@ -56,7 +56,6 @@ def main() -> None:
     fit("log2", 8, root(0.5) - 1, root(2) - 1, lambda f: math.log2(1 + f) / f, abs)
     fit("coarse log2", 2, 0, 1, lambda f: (math.log2(1 + f) - f) / (f * (1 - f)),
         lambda f: f * (1 - f))
-    fit("rsqrt", 4, -0.0692, 0.0676, lambda r: (1 / root(1 - r) - 1) / r, abs)
     fit("sin", 3, 0, 0.25, lambda z: (math.sin(pi * root(z)) / root(z) - 2) / (z - 0.25),
         lambda z: 0.25 - z)
     fit("cos", 4, 0, 0.25, lambda z: (math.cos(pi * root(z)) - 1) / z, abs)

@@ -22,8 +22,7 @@ ir_val ir_log2_coarse(struct ir_builder *b, ir_val x);
 /* Takes a negative x for zero, unless y is a small constant integer. */
 ir_val ir_pow(struct ir_builder *b, ir_val x, ir_val y);
 
-/* 1 / sqrt(x) within 2 ULP, for finite x above zero. Zero gives a huge number. With `b->exact` it
- * is a true square root and division. */
+/* 1 / sqrt(x) */
 ir_val ir_rsqrt(struct ir_builder *b, ir_val x);
 
 ir_val ir_sin(struct ir_builder *b, ir_val x);
