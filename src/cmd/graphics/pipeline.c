@@ -68,7 +68,8 @@ init(struct bw_pipeline *base, struct bw_pipeline_request *request, const void *
     if (fault)
         return bw_errorf(pipeline, VK_ERROR_UNKNOWN, "%s", fault);
 
-    return bw_geometry_precompile(request, graphics, &pipeline->plan);
+    result = bw_geometry_precompile(request, graphics, &pipeline->plan);
+    return result == VK_SUCCESS ? bw_raster_precompile_fragment(request, graphics) : result;
 }
 
 static const struct bw_pipeline_kind graphics_kind = {

@@ -118,7 +118,7 @@ bw_geometry_precompile(struct bw_pipeline_request *request,
                        const struct bw_graphics_pipeline *pipeline,
                        const struct bw_geometry_plan *plan)
 {
-    VkResult result = VK_SUCCESS;
+    VkResult result = bw_raster_precompile_vertex(request, pipeline, &plan->vertex_layout);
     for (unsigned stage = BW_STAGE_TESS_CONTROL; stage < BW_STAGE_FRAGMENT; stage++) {
         if (pipeline->programs[stage] && result == VK_SUCCESS)
             result = bw_pipeline_prepare(request, pipeline->programs[stage], builders[stage],
