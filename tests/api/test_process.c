@@ -276,3 +276,35 @@ TEST(under_an_address_space_cap_allocation_fails_and_the_device_still_works)
     KIT_OK(wait_fence(dev, fence, UINT64_MAX));
     expect_compute_works(dev);
 }
+
+/* Raises the cap step by step until the pipeline fits. */
+TEST(under_an_address_space_cap_the_compiler_fails_cleanly)
+{
+    if (TEST_SANITIZED)
+        return;
+
+    struct kit_device *dev = kit_open(.no_validation = true, .settings = {"BINDWEED_CACHE=off"});
+    const VkComputePipelineCreateInfo info = {
+        .sType = VK_STRUCTURE_TYPE_COMPUTE_PIPELINE_CREATE_INFO,
+        .stage = {VK_STRUCTURE_TYPE_PIPELINE_SHADER_STAGE_CREATE_INFO, NULL, 0,
+                  VK_SHADER_STAGE_COMPUTE_BIT,
+                  kit_module(dev, VK_SHADER_STAGE_COMPUTE_BIT, "void main() {}", 0), "main"},
+        .layout = KIT_CREATE(
+            dev, PipelineLayout,
+            &(VkPipelineLayoutCreateInfo){VK_STRUCTURE_TYPE_PIPELINE_LAYOUT_CREATE_INFO}),
+    };
+    const rlim_t used_B = proc_number("/proc/self/status", "VmSize:", 10) << 10;
+
+    VkPipeline pipeline;
+    VkResult result = VK_ERROR_OUT_OF_HOST_MEMORY;
+    rlim_t room_MiB = 0;
+    while (result == VK_ERROR_OUT_OF_HOST_MEMORY && ++room_MiB < 1024) {
+        setrlimit(RLIMIT_AS, &(struct rlimit){used_B + (room_MiB << 20), RLIM_INFINITY});
+        result = vkCreateComputePipelines(dev->handle, VK_NULL_HANDLE, 1, &info, NULL, &pipeline);
+    }
+    setrlimit(RLIMIT_AS, &(struct rlimit){RLIM_INFINITY, RLIM_INFINITY});
+    KIT_OK(result);
+    KIT_OWN(dev, vkDestroyPipeline, pipeline);
+    ck_assert_uint_gt(room_MiB, 1);
+    expect_compute_works(dev);
+}
