@@ -96,7 +96,7 @@ limits_of(const VkPhysicalDeviceLimits *limits, const struct bw_format *format,
     return (VkImageFormatProperties){
         .maxExtent = {size_px, info->type == VK_IMAGE_TYPE_1D ? 1 : size_px, is_3d ? size_px : 1},
         .maxMipLevels = format->is_ycbcr ? 1 : bw_log2(size_px) + 1,
-        .maxArrayLayers = is_3d || format->is_ycbcr ? 1 : BW_MAX_LAYERS,
+        .maxArrayLayers = is_3d ? 1 : BW_MAX_LAYERS,
         .sampleCounts = multisampled ? limits->framebufferColorSampleCounts : VK_SAMPLE_COUNT_1_BIT,
         .maxResourceSize = BW_MAX_RESOURCE_B,
     };
