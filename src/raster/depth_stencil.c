@@ -1,4 +1,5 @@
 /* The depth bounds, stencil and depth tests, a quad at a time. */
+#include "raster/quads.h"
 #include "raster/tile.h"
 #include "raster/vector.h"
 #include "shader/stages/samples.h"
@@ -69,12 +70,9 @@ fails(struct bw_comparison comparison, u32x4 x, u32x4 y)
     return (u32x4)((i32x4)(x + comparison.bias - y) > comparison.limit);
 }
 
-BW_TEMPLATE u32x4
-lanes_of(uint32_t mask)
-{
-    const u32x4 bits = {1, 2, 4, 8};
-    return (u32x4)((splat4(mask) & bits) == bits);
-}
+#define LANES(mask) {-((mask) & 1u), -((mask) >> 1 & 1u), -((mask) >> 2 & 1u), -((mask) >> 3 & 1u)}
+#define LANES_4(mask) LANES(mask), LANES((mask) + 1), LANES((mask) + 2), LANES((mask) + 3)
+static const u32x4 quad_lanes[16] = {LANES_4(0), LANES_4(4), LANES_4(8), LANES_4(12)};
 
 /* --- Any state ---------------------------------------------------------------------------------
  */
@@ -153,7 +151,7 @@ test_any(const struct bw_tester *tester, uint32_t primitive_B, uint32_t place_B,
 {
     uint32_t passed = 0;
     for (unsigned sample = 0; sample < tester->samples; sample++) {
-        const u32x4 live = lanes_of(mask >> 4 * sample);
+        const u32x4 live = quad_lanes[mask >> 4 * sample & 15];
         passed |= signs4(test_sample(tester, primitive_B, place_B, sample, live, NULL, NULL))
                   << 4 * sample;
     }
@@ -174,12 +172,36 @@ test_depths(const struct bw_tester *tester, uint32_t place_B, u32x4 depths, u32x
     return live;
 }
 
-BW_TEMPLATE uint32_t
-test_depth(const struct bw_tester *tester, uint32_t primitive_B, uint32_t place_B, uint32_t mask,
-           bool is_float)
+/* Each lane is a quad until the depths are known. Reads eight quads past the end. */
+BW_TEMPLATE void
+test_single_samples(struct bw_quads *quads, size_t first, size_t end,
+                    const struct bw_tester *tester, bool is_float)
 {
-    const f32x4 exact = depth_at(tester, depth_plane(tester, primitive_B), place_B, 0);
-    return signs4(test_depths(tester, place_B, encode(tester, exact, is_float), lanes_of(mask)));
+    const f32x8 min_depth = fsplat8(tester->min_depth), max_depth = fsplat8(tester->max_depth);
+    const uint8_t *planes = tester->primitives + offsetof(struct bw_interpolants, depth);
+    for (size_t i = first; i < end; i += 8) {
+        const struct columns plane = gather_records(planes, quads->primitive_B + i, 1);
+        const u32x8 places_B = load8(quads->place_B + i);
+        const f32x8 x = to_float8(places_B >> 3 & (BW_TILE_PX - 2));
+        const f32x8 y = to_float8(places_B >> (BW_TILE_SHIFT + 2) & (BW_TILE_PX - 2));
+        const f32x8 at_origin = (f32x8)plane.word[0], per_x = (f32x8)plane.word[1],
+                    per_y = (f32x8)plane.word[2];
+        const f32x8 along[2] = {at_origin + per_x * x, at_origin + per_x * (x + 1)};
+        const f32x8 down[2] = {per_y * y, per_y * (y + 1)};
+        u32x8 pixels[4];
+#pragma GCC unroll 4
+        for (size_t n = 0; n < 4; n++) {
+            const f32x8 exact = fclamp8(along[n % 2] + down[n / 2], min_depth, max_depth);
+            pixels[n] = is_float ? (u32x8)exact : round8(exact * tester->depth_scale);
+        }
+        const struct columns depths = transpose(pixels[0], pixels[1], pixels[2], pixels[3]);
+#pragma GCC unroll 8
+        for (size_t n = 0; n < 8; n++) {
+            const u32x4 quad = n < 4 ? low4(depths.word[n % 4]) : high4(depths.word[n % 4]);
+            quads->mask[i + n] = signs4(
+                test_depths(tester, quads->place_B[i + n], quad, quad_lanes[quads->mask[i + n]]));
+        }
+    }
 }
 
 /* Of two quads with one sample. */
@@ -227,31 +249,35 @@ test_depth_samples(const struct bw_tester *tester, uint32_t primitive_B, uint32_
 /* --- Early and late ----------------------------------------------------------------------------
  */
 
-#define ANY_STATE 0 /* in place of a sample count, which selects the depth test alone */
-
-/* Drops the quads that fail. */
 BW_TEMPLATE void
-test_waiting(struct bw_tile *tile, const struct bw_tester *shared, unsigned samples, bool is_float)
+test_many_samples(struct bw_quads *quads, size_t first, size_t end, const struct bw_tester *tester,
+                  unsigned samples, bool is_float)
 {
-    const struct bw_tester tester = *shared;
-    struct bw_quads *quads = &tile->waiting;
-    size_t kept = tile->tested_count;
-    for (size_t i = kept, end = tile->quad_count; i < end; i++) {
-        const uint32_t primitive_B = quads->primitive_B[i], place_B = quads->place_B[i];
-        const uint32_t mask = quads->mask[i];
-        const uint32_t passed =
-            samples == ANY_STATE ? test_any(shared, primitive_B, place_B, mask)
-            : samples == 1
-                ? test_depth(&tester, primitive_B, place_B, mask, is_float)
-                : test_depth_samples(&tester, primitive_B, place_B, mask, samples, is_float);
-        quads->primitive_B[kept] = primitive_B;
-        quads->place_B[kept] = place_B;
-        quads->mask[kept] = passed;
-        if (samples != 1)
-            quads->covered[kept] = mask;
-        kept += passed != 0;
+    for (size_t i = first; i < end; i++) {
+        quads->mask[i] = test_depth_samples(tester, quads->primitive_B[i], quads->place_B[i],
+                                            quads->mask[i], samples, is_float);
     }
-    tile->quad_count = tile->tested_count = kept;
+}
+
+static void
+test_depth_alone(struct bw_quads *quads, size_t first, size_t end, const struct bw_tester *shared)
+{
+    /* A copy of its own tells the compiler that no store changes it. */
+    const struct bw_tester tester = *shared;
+    const bool is_float = tester.depth_scale == 0;
+    if (tester.samples == 1) {
+        store8(quads->primitive_B + end, splat8(quads->primitive_B[first]));
+        store8(quads->place_B + end, splat8(0));
+        store8(quads->mask + end, splat8(0));
+    }
+    if (tester.samples == 1 && is_float)
+        test_single_samples(quads, first, end, &tester, true);
+    else if (tester.samples == 1)
+        test_single_samples(quads, first, end, &tester, false);
+    else if (tester.samples == 4 && is_float)
+        test_many_samples(quads, first, end, &tester, 4, true);
+    else
+        test_many_samples(quads, first, end, &tester, tester.samples, is_float);
 }
 
 void
@@ -259,26 +285,25 @@ BW_SIMD(bw_test_early)(struct bw_tile *tile)
 {
     const struct bw_draw_state *state = tile->open.draw->state;
     const struct bw_tests *tests = &state->early;
-    if (!tests->depth && !tests->bounds && !tests->stencil) {
-        const uint32_t first = tile->tested_count;
-        tile->tested_count = tile->quad_count;
-        if (state->samples > 1)
-            memcpy(tile->waiting.covered + first, tile->waiting.mask + first,
-                   (tile->quad_count - first) * sizeof(uint32_t));
+    struct bw_quads *quads = &tile->waiting;
+    const size_t first = tile->tested_count, end = tile->quad_count;
+    tile->tested_count = end;
+    if (state->samples > 1)
+        memcpy(quads->covered + first, quads->mask + first, (end - first) * sizeof(uint32_t));
+    if (!tests->depth && !tests->bounds && !tests->stencil)
         return;
-    }
 
     struct bw_tester tester;
     init_tester(&tester, tile, &tile->open, tests);
-    const bool is_float = state->depth_scale == 0;
-    if (tests->bounds || tests->stencil)
-        test_waiting(tile, &tester, ANY_STATE, is_float);
-    else if (state->samples == 1)
-        test_waiting(tile, &tester, 1, is_float);
-    else if (state->samples == 4)
-        test_waiting(tile, &tester, 4, is_float);
-    else
-        test_waiting(tile, &tester, BW_MAX(state->samples, 2), is_float);
+    if (tests->bounds || tests->stencil) {
+        for (size_t i = first; i < end; i++)
+            quads->mask[i] =
+                test_any(&tester, quads->primitive_B[i], quads->place_B[i], quads->mask[i]);
+    } else {
+        test_depth_alone(quads, first, end, &tester);
+    }
+    tile->quad_count = tile->tested_count =
+        first + bw_copy_live_quads(quads, first, quads, first, end, state->samples > 1);
 }
 
 void

@@ -1,9 +1,82 @@
-/* Finds the quads that a primitive covers. Each lane is a quad, in a window of four by two. */
-#include "raster/setup.h"
+#include "raster/scan.h"
+
 #include "raster/vector.h"
 #include "shader/stages/samples.h"
 
-#define ROW_B (BW_TILE_ROW_QUADS * BW_QUAD_B)
+#define PLACE_B(x_px, y_px) ((x_px) * (BW_QUAD_B / 2) + (y_px) * (BW_QUAD_ROW_B / 2))
+
+/* Where the lanes of a vector lie. */
+struct pattern {
+    u32x8 x, y;
+};
+
+static const struct pattern window_quads = {{0, 2, 4, 6, 0, 2, 4, 6}, {0, 0, 0, 0, 2, 2, 2, 2}};
+static const struct pattern tested_quads = {{0, 4, 0, 4, 2, 6, 2, 6}, {0, 0, 2, 2, 0, 0, 2, 2}};
+static const struct pattern pair_pixels = {{0, 1, 0, 1, 2, 3, 2, 3}, {0, 0, 1, 1, 0, 0, 1, 1}};
+static const struct pattern block_windows = {{0, 8, 0, 8, 0, 8, 0, 8}, {0, 0, 4, 4, 8, 8, 12, 12}};
+
+#define BLOCK_PX 16
+#define LATE_QUADS 128
+
+/* No sample of the window at x0, y0 has a higher value. */
+BW_TEMPLATE u32x8
+highest_values(const struct bw_outlines *outlines, unsigned k, bool multisampled)
+{
+    const i32x8 a = (i32x8)load8(outlines->a[k]), b = (i32x8)load8(outlines->b[k]);
+    const u32x8 right = (u32x8)max8(a, isplat8(0)), down = (u32x8)max8(b, isplat8(0));
+    const u32x8 highest = load8(outlines->c[0][k]) + right * (BW_WINDOW_WIDTH_PX - 1) +
+                          down * (BW_WINDOW_HEIGHT_PX - 1);
+    return multisampled ? highest + 2 * (right + down) - (u32x8)a - (u32x8)b : highest;
+}
+
+/* Each lane is a window, in a block of two by four. */
+BW_TEMPLATE void
+list_windows(const struct bw_outlines *outlines, uint32_t lanes, unsigned edge_count,
+             bool multisampled, struct pattern spread, struct bw_windows *windows)
+{
+    uint32_t highest[4][8];
+#pragma GCC unroll 4
+    for (unsigned k = 0; k < edge_count; k++)
+        store8(highest[k], highest_values(outlines, k, multisampled));
+
+    size_t count = 0;
+    bw_foreach_bit(lane, lanes) {
+        const int32_t width = outlines->x1[lane] - outlines->x0[lane];
+        const int32_t height = outlines->y1[lane] - outlines->y0[lane];
+        const uint32_t first_B = PLACE_B(outlines->x0[lane], outlines->y0[lane]);
+#pragma GCC unroll 4
+        for (unsigned k = 0; k < edge_count; k++)
+            store8(windows->spreads[lane][k],
+                   spread.x * outlines->a[k][lane] + spread.y * outlines->b[k][lane]);
+
+        u32x8 x = block_windows.x, y = block_windows.y;
+        for (int32_t left = 0, top = 0; top <= height;) {
+            u32x8 steps[4], outside = ((uint32_t)width - x) | ((uint32_t)height - y);
+#pragma GCC unroll 4
+            for (unsigned k = 0; k < edge_count; k++) {
+                steps[k] = x * outlines->a[k][lane] + y * outlines->b[k][lane];
+                outside |= steps[k] + highest[k][lane];
+            }
+            const uint32_t touched = signs8(outside) ^ 0xff;
+            store8(windows->lane + count, splat8(lane));
+            store_lanes(windows->place_B + count, PLACE_B(x, y) + first_B, touched);
+#pragma GCC unroll 4
+            for (unsigned k = 0; k < edge_count; k++)
+                store_lanes(windows->steps[k] + count, steps[k], touched);
+            count += __builtin_popcount(touched);
+
+            left += BLOCK_PX;
+            x += BLOCK_PX;
+            if (left > width) {
+                left = 0;
+                top += BLOCK_PX;
+                x = block_windows.x;
+                y += BLOCK_PX;
+            }
+        }
+    }
+    windows->count = count;
+}
 
 /* Shifts in one bit for each pixel of one sample, set where it is outside. */
 BW_TEMPLATE u32x8
@@ -22,88 +95,83 @@ add_sample(u32x8 outside, const u32x8 *values, const u32x8 *a, const u32x8 *b, u
     return (outside << 4) + upper + (lower << 2);
 }
 
-/* `steps` is each edge's value less that at x0, y0. */
-BW_TEMPLATE u32x8
-outside_samples(const struct bw_outlines *outlines, unsigned lane, const u32x8 *steps,
-                const u32x8 *a, const u32x8 *b, unsigned edge_count, unsigned samples)
+/* Each lane is a quad. */
+BW_TEMPLATE void
+cover(const struct bw_tile *tile, const struct bw_outlines *outlines, unsigned edge_count,
+      unsigned samples, struct bw_windows *windows)
 {
-    u32x8 outside = {0};
-    for (unsigned sample = samples; sample--;) {
-        u32x8 values[4];
-#pragma GCC unroll 4
-        for (unsigned k = 0; k < edge_count; k++)
-            values[k] = steps[k] + outlines->c[sample][k][lane];
-        outside = add_sample(outside, values, a, b, edge_count);
-    }
-    return outside;
-}
-
-/* Returns the new number of waiting quads. */
-BW_TEMPLATE size_t
-scan(struct bw_tile *tile, size_t count, const struct bw_outlines *outlines, unsigned lane,
-     uint32_t primitive, unsigned edge_count, unsigned samples)
-{
-    const u32x8 lane_x = {0, 2, 4, 6, 0, 2, 4, 6}, lane_y = {0, 0, 0, 0, 2, 2, 2, 2};
-    const u32x8 lane_B = lane_x * (BW_QUAD_B / 2) + lane_y * (ROW_B / 2);
-    const u32x8 primitive_B = splat8(primitive * sizeof(struct bw_interpolants));
-    const size_t x0 = outlines->x0[lane], x1 = outlines->x1[lane], y1 = outlines->y1[lane];
-    struct bw_quads *quads = &tile->waiting;
-
-    u32x8 a[4], b[4], row_steps[4];
-#pragma GCC unroll 4
-    for (unsigned k = 0; k < edge_count; k++) {
-        a[k] = splat8(outlines->a[k][lane]);
-        b[k] = splat8(outlines->b[k][lane]);
-        row_steps[k] = a[k] * lane_x + b[k] * lane_y;
-    }
-
-    size_t y = outlines->y0[lane];
-    do {
-        u32x8 steps[4];
+    for (size_t i = 0, count = windows->count; i < count; i++) {
+        const size_t lane = windows->lane[i], quad = windows->place_B[i] / BW_QUAD_B;
+        u32x8 a[4], b[4], steps[4], values[4], outside = {0};
 #pragma GCC unroll 4
         for (unsigned k = 0; k < edge_count; k++) {
-            steps[k] = row_steps[k];
-            row_steps[k] += b[k] * BW_WINDOW_HEIGHT_PX;
+            a[k] = splat8(outlines->a[k][lane]);
+            b[k] = splat8(outlines->b[k][lane]);
+            steps[k] = load8(windows->spreads[lane][k]) + windows->steps[k][i];
         }
-        size_t x = x0;
-        do {
-            const uint32_t *columns = &tile->column_masks[x / 2];
-            const u32x8 masks = ~outside_samples(outlines, lane, steps, a, b, edge_count, samples) &
-                                load_halves(columns, columns) & load8(tile->row_masks[y / 2]);
-            const uint32_t lanes = nonzero_lanes(masks);
-            store8(quads->primitive_B + count, primitive_B);
-            store_lanes(quads->place_B + count,
-                        lane_B + (uint32_t)(x * (BW_QUAD_B / 2) + y * (ROW_B / 2)), lanes);
-            store_lanes(quads->mask + count, masks, lanes);
-            count += __builtin_popcount(lanes);
+        for (unsigned sample = samples; sample--;) {
 #pragma GCC unroll 4
             for (unsigned k = 0; k < edge_count; k++)
-                steps[k] += a[k] * BW_WINDOW_WIDTH_PX;
-            x += BW_WINDOW_WIDTH_PX;
-        } while (x <= x1);
-        y += BW_WINDOW_HEIGHT_PX;
-    } while (y <= y1);
-    return count;
+                values[k] = steps[k] + outlines->c[sample][k][lane];
+            outside = add_sample(outside, values, a, b, edge_count);
+        }
+        const uint32_t *columns = &tile->column_masks[quad % BW_TILE_ROW_QUADS];
+        store8(windows->masks[i], ~outside & load_halves(columns, columns) &
+                                      load8(tile->row_masks[quad / BW_TILE_ROW_QUADS]));
+    }
 }
 
-/* Shades what waits, unless there is room for eight primitives that each fill the tile. */
-static void
-make_room(struct bw_tile *tile)
+/* Adds the quads that have samples to the waiting ones. */
+BW_TEMPLATE void
+add_quads(struct bw_tile *tile, const struct bw_windows *windows, struct pattern order)
 {
-    if (tile->quad_count > BW_MAX_QUADS - 8 * BW_TILE_QUADS - 16 ||
-        tile->primitive_count > BW_MAX_TILE_PRIMITIVES - 8)
-        BW_SIMD(bw_shade_waiting)(tile);
+    struct bw_quads *quads = &tile->waiting;
+    const u32x8 first_B = splat8(tile->primitive_count * sizeof(struct bw_interpolants));
+    size_t count = tile->quad_count;
+    for (size_t i = 0, end = windows->count; i < end; i++) {
+        const u32x8 masks = load8(windows->masks[i]),
+                    places_B = PLACE_B(order.x, order.y) + windows->place_B[i];
+        const uint32_t lanes = nonzero_lanes(masks);
+        store8(quads->primitive_B + count,
+               first_B + splat8(windows->lane[i]) * (uint32_t)sizeof(struct bw_interpolants));
+        store_lanes(quads->place_B + count, places_B, lanes);
+        store_lanes(quads->mask + count, masks, lanes);
+        count += __builtin_popcount(lanes);
+    }
+    tile->quad_count = count;
 }
 
 BW_TEMPLATE void
-scan_lanes(struct bw_tile *tile, const struct bw_outlines *outlines, uint32_t lanes,
-           unsigned samples)
+scan(struct bw_tile *tile, const struct bw_outlines *outlines, uint32_t lanes, unsigned edge_count,
+     unsigned samples)
 {
-    const uint32_t first = tile->primitive_count;
-    size_t count = tile->quad_count;
-    bw_foreach_bit(lane, lanes)
-        count = scan(tile, count, outlines, lane, first + lane, 3, samples);
-    tile->quad_count = count;
+    list_windows(outlines, lanes, edge_count, samples > 1, window_quads, tile->windows);
+    cover(tile, outlines, edge_count, samples, tile->windows);
+    add_quads(tile, tile->windows, window_quads);
+}
+
+static void
+scan_with_depth(struct bw_tile *tile, const struct bw_outlines *outlines, uint32_t lanes)
+{
+    if (tile->tested_count < tile->quad_count)
+        BW_SIMD(bw_test_early)(tile);
+    lanes = BW_SIMD(bw_test_coarse_depth)(tile, outlines, lanes);
+    list_windows(outlines, lanes, 3, false, pair_pixels, tile->windows);
+    BW_SIMD(bw_cover_with_depth)(tile, outlines, tile->windows);
+    add_quads(tile, tile->windows, tested_quads);
+    tile->tested_count = tile->quad_count;
+}
+
+/* Shades what waits, unless there is room for eight primitives that each fill the tile. Depth that
+ * is written late is wanted soon, to reject what lies behind it. */
+static void
+make_room(struct bw_tile *tile)
+{
+    const uint32_t limit = tile->open.draw->state->late.writes_depth
+                               ? LATE_QUADS
+                               : BW_MAX_QUADS - 8 * BW_TILE_QUADS - 16;
+    if (tile->quad_count > limit || tile->primitive_count > BW_MAX_TILE_PRIMITIVES - 8)
+        BW_SIMD(bw_shade_waiting)(tile);
 }
 
 void
@@ -117,12 +185,12 @@ BW_SIMD(bw_scan_triangles)(struct bw_tile *tile, const struct bw_bin_entry *entr
         const uint32_t lanes =
             BW_SIMD(bw_setup_triangles)(tile, entries + first, bw_bit_mask(group_count), &outlines,
                                         &tile->primitives[tile->primitive_count]);
-        if (state->scans_depth)
-            BW_SIMD(bw_scan_with_depth)(tile, &outlines, lanes);
+        if (outlines.scans_depth)
+            scan_with_depth(tile, &outlines, lanes);
         else if (state->samples == 1)
-            scan_lanes(tile, &outlines, lanes, 1);
+            scan(tile, &outlines, lanes, 3, 1);
         else
-            scan_lanes(tile, &outlines, lanes, state->samples);
+            scan(tile, &outlines, lanes, 3, state->samples);
         tile->primitive_count += group_count;
     }
 }
@@ -160,7 +228,8 @@ BW_SIMD(bw_scan_shape)(struct bw_tile *tile, const struct bw_shape *shape)
     if (!BW_SIMD(bw_setup_shape)(tile, shape, &outlines, &tile->primitives[tile->primitive_count]))
         return;
     const uint32_t first = tile->quad_count;
-    tile->quad_count = scan(tile, first, &outlines, 0, tile->primitive_count++, 4, state->samples);
+    scan(tile, &outlines, 1, 4, state->samples);
+    tile->primitive_count++;
     if (state->stipple.factor)
         stipple(tile, shape, first);
 }

@@ -10,6 +10,9 @@
 /* Beyond this, an edge function has one sign in the whole tile. */
 #define EDGE_LIMIT (1 << 30)
 
+/* In smaller boxes most quads of a window are empty, and testing the others alone is cheaper. */
+#define SCANS_DEPTH_PX 100
+
 #define SAMPLE_STEP_SP (BW_PIXEL_SP / 16)
 
 static int32_t
@@ -211,7 +214,11 @@ BW_SIMD(bw_setup_triangles)(const struct bw_tile *tile, const struct bw_bin_entr
     const i32x8 width_sp = pixel_range(t.x, reach_sp, &x0, &x1);
     const i32x8 height_sp = pixel_range(t.y, reach_sp, &y0, &y1);
     lanes &= ~signs8((u32x8)((x1 - x0) | (y1 - y0)));
-    store8(outlines->x0, (u32x8)x0 & (state->scans_depth ? ~3u : ~1u));
+    const uint32_t roomy =
+        lanes & signs8(SCANS_DEPTH_PX - (u32x8)(x1 - x0 + 1) * (u32x8)(y1 - y0 + 1));
+    outlines->scans_depth =
+        state->scans_depth && 2 * __builtin_popcount(roomy) >= __builtin_popcount(lanes);
+    store8(outlines->x0, (u32x8)x0 & (outlines->scans_depth ? ~3u : ~1u));
     store8(outlines->y0, (u32x8)y0 & ~1u);
     store8(outlines->x1, (u32x8)x1);
     store8(outlines->y1, (u32x8)y1);

@@ -3,10 +3,6 @@
 
 #include "raster/tile.h"
 
-/* A scan looks at this much at a time. */
-#define BW_WINDOW_WIDTH_PX 8
-#define BW_WINDOW_HEIGHT_PX 4
-
 /* Eight primitives, one in each lane. A sample at x, y pixels from x0, y0 is covered where
  * a * x + b * y + c is not negative for any edge. */
 struct bw_outlines {
@@ -14,6 +10,10 @@ struct bw_outlines {
     int32_t y0[8], x1[8], y1[8];
     uint32_t a[4][8], b[4][8];
     uint32_t c[BW_MAX_SAMPLES][4][8];
+
+    /* The triangles are large enough to take their depth test during the scan. Their x0 is then a
+     * multiple of four, so that no load straddles the stores of the triangle before. */
+    bool scans_depth;
 };
 
 /* Reads eight entries and fills eight planes. Returns the lanes that may cover something. */
@@ -24,10 +24,6 @@ BW_SIMD_DECLARE(uint32_t, bw_setup_triangles, const struct bw_tile *tile,
 /* Fills lane 0, and returns whether it may cover something. */
 BW_SIMD_DECLARE(bool, bw_setup_shape, const struct bw_tile *tile, const struct bw_shape *shape,
                 struct bw_outlines *outlines, struct bw_interpolants *planes);
-
-/* Scans the triangles of `lanes`, for a state that `scans_depth`. */
-BW_SIMD_DECLARE(void, bw_scan_with_depth, struct bw_tile *tile, const struct bw_outlines *outlines,
-                uint32_t lanes);
 
 /* A plane of a shape, moved to the tile's origin. */
 static inline struct bw_plane

@@ -1,6 +1,6 @@
 /* Shades a tile's waiting quads, but for those that others hide. */
+#include "raster/quads.h"
 #include "raster/tile.h"
-#include "raster/vector.h"
 
 static uint64_t
 count_samples(const uint32_t *masks, uint32_t first, uint32_t end)
@@ -94,26 +94,6 @@ remove_hidden(struct bw_tile *tile)
     }
 }
 
-/* Copies the quads that have samples left to the visible list, and returns their count. */
-static uint32_t
-gather_visible(struct bw_tile *tile, size_t first, size_t end, bool multisampled)
-{
-    const struct bw_quads *from = &tile->waiting;
-    struct bw_quads *to = &tile->visible;
-    size_t count = 0;
-    for (size_t i = first; i < end; i += 8) {
-        const u32x8 masks = load8(from->mask + i);
-        const uint32_t lanes = nonzero_lanes(masks) & bw_bit_mask(BW_MIN(end - i, 8));
-        store_lanes(to->primitive_B + count, load8(from->primitive_B + i), lanes);
-        store_lanes(to->place_B + count, load8(from->place_B + i), lanes);
-        store_lanes(to->mask + count, masks, lanes);
-        if (multisampled)
-            store_lanes(to->covered + count, load8(from->covered + i), lanes);
-        count += __builtin_popcount(lanes);
-    }
-    return count;
-}
-
 static void
 copy_quad(struct bw_quads *to, size_t at, const struct bw_quads *from, size_t index)
 {
@@ -188,7 +168,8 @@ shade_segment(struct bw_tile *tile, uint32_t index)
     const struct bw_draw_record *draw = segment->draw;
     const struct bw_draw_state *state = draw->state;
     const uint32_t first = segment_start(tile, index);
-    uint32_t count = gather_visible(tile, first, segment->end, state->samples > 1);
+    uint32_t count = bw_copy_live_quads(&tile->visible, 0, &tile->waiting, first, segment->end,
+                                        state->samples > 1);
     if (!count)
         return;
 

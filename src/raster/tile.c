@@ -2,6 +2,8 @@
 
 #include <string.h>
 
+#include "raster/scan.h"
+
 #define QUEUE_ENTRIES BW_MAX_RUN_ENTRIES
 #define WHOLE_TILE ((struct bw_box){0, 0, BW_TILE_PX - 1, BW_TILE_PX - 1})
 
@@ -276,18 +278,26 @@ draw_bin(struct bw_tile *tile, const struct bw_front *front, struct chain *chain
 /* --- Tiles -------------------------------------------------------------------------------------
  */
 
-/* The worker's scratch memory holds the tile, its planes, the code's scratch and the chains. */
+/* A worker's scratch memory. The planes, the code's scratch and the chains follow. */
+struct workspace {
+    struct bw_tile tile;
+    struct bw_windows windows;
+};
+
 static struct bw_tile *
 open_tile(const struct bw_front *front, struct bw_worker *worker, struct chain **chains)
 {
     const struct bw_framebuffer *framebuffer = front->framebuffer;
     const size_t code_B = bw_align(front->batch->fragment_scratch_B, 64);
-    struct bw_tile *tile = bw_worker_scratch(worker, sizeof(*tile) + framebuffer->tile_B + code_B +
-                                                         front->binner_count * sizeof(**chains));
-    if (!tile)
+    struct workspace *space =
+        bw_worker_scratch(worker, sizeof(*space) + framebuffer->tile_B + code_B +
+                                      front->binner_count * sizeof(**chains));
+    if (!space)
         return NULL;
+    struct bw_tile *tile = &space->tile;
     tile->framebuffer = framebuffer;
-    tile->planes = (uint8_t *)(tile + 1);
+    tile->windows = &space->windows;
+    tile->planes = (uint8_t *)(space + 1);
     tile->code_scratch = tile->planes + framebuffer->tile_B;
     *chains = (struct chain *)(tile->planes + framebuffer->tile_B + code_B);
     tile->args = (struct bw_fragment_args){

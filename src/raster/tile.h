@@ -42,7 +42,8 @@ struct bw_tile {
     struct bw_window window;
     uint8_t *planes;
     void *code_scratch;
-    uint32_t loaded, written; /* a bit per surface */
+    struct bw_windows *windows; /* the scan's scratch */
+    uint32_t loaded, written;   /* a bit per surface */
 
     struct bw_segment open; /* takes new quads, from its `end` on */
     uint32_t quad_count, tested_count, primitive_count, segment_count;

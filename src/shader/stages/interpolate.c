@@ -6,6 +6,7 @@
 #define PLANE(member) offsetof(struct bw_interpolants, member)
 #define INVERSE_W_WORD 3 /* of a vertex in the bins */
 
+/* The flags keep links from merging with planes, so that they are loaded as scalars. */
 static ir_val
 load_interpolant(struct ir_builder *b, const struct bw_fragment_batch *batch, enum ir_type type,
                  uint32_t offset_B)
@@ -13,7 +14,7 @@ load_interpolant(struct ir_builder *b, const struct bw_fragment_batch *batch, en
     return ir_load(b, type,
                    (struct ir_address){.base = bw_fragment_arg(b, batch, IR_I64, primitives),
                                        .offset = ir_iadd_i(b, batch->primitive_B, offset_B),
-                                       .flags = READ_ONLY});
+                                       .flags = READ_ONLY | (type == IR_F32 ? IR_MEM_PADDED : 0)});
 }
 
 static ir_val
@@ -29,7 +30,7 @@ load_linked(struct ir_builder *b, const struct bw_fragment_batch *batch, enum ir
     return ir_load(b, type,
                    (struct ir_address){.base = bw_fragment_arg(b, batch, IR_I64, bin_memory),
                                        .offset = ir_iadd_i(b, link_B, 4ull * word),
-                                       .flags = READ_ONLY});
+                                       .flags = READ_ONLY | IR_MEM_PADDED});
 }
 
 static ir_val
