@@ -18,6 +18,12 @@
 #include "shader/quick_link.h"
 #include "util/settings.h"
 
+/* Generous bounds on the memory that LLVM takes. Without room for an arena of its own, a thread's
+ * malloc() takes a page for each block. */
+#define LOAD_ROOM_B ((size_t)64 << 20)
+#define JOB_ROOM_B ((size_t)48 << 20)
+#define INSTR_ROOM_B ((size_t)8 << 10)
+
 /* Where the library lies, seen from the driver's own folder: installed, then in a build tree. */
 static const char *const library_paths[] = {
     "bindweed/" BW_LLVM_LIBRARY,
@@ -112,12 +118,25 @@ open_library(struct bw_error *error)
     return llvm->start(error) ? llvm : NULL;
 }
 
+/* LLVM aborts when an allocation fails, so it runs only where the process's caps leave it room. */
+static void
+require_room(struct ir_context *context, size_t size_B)
+{
+    void *probe = mmap(NULL, size_B, PROT_READ | PROT_WRITE,
+                       MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE, -1, 0);
+    if (probe == MAP_FAILED)
+        ir_fail(context, VK_ERROR_OUT_OF_HOST_MEMORY, "LLVM needs %zu MiB of room", size_B >> 20);
+    munmap(probe, size_B);
+}
+
 /* Runs on a job's stack, as loading LLVM runs its constructors. */
 static const struct bw_llvm *
-require_llvm(struct ir_context *context)
+require_llvm(struct ir_context *context, size_t instr_count)
 {
     struct bw_error error;
 
+    require_room(context,
+                 (backend.llvm ? 0 : LOAD_ROOM_B) + JOB_ROOM_B + instr_count * INSTR_ROOM_B);
     pthread_mutex_lock(&backend.lock);
     if (!backend.llvm)
         backend.llvm = open_library(&error);
@@ -132,7 +151,7 @@ require_llvm(struct ir_context *context)
 static void
 load_job(struct ir_context *context, void *data)
 {
-    require_llvm(context);
+    require_llvm(context, 0);
 }
 
 VkResult
@@ -154,7 +173,7 @@ bw_generate_code(const struct ir_shader *ir, bool watch_for_loss, struct bw_bina
     };
     struct bw_error error;
 
-    if (!require_llvm(ir->context)->compile(&job, binary_out, &error))
+    if (!require_llvm(ir->context, ir->instr_count)->compile(&job, binary_out, &error))
         ir_fail(ir->context, VK_ERROR_OUT_OF_HOST_MEMORY, "%s", error.message);
 }
 
@@ -183,7 +202,7 @@ link_job(struct ir_context *context, void *data)
     const struct link *link = data;
     struct bw_error error;
 
-    if (!require_llvm(context)->link(link->binary, link->code, &error))
+    if (!require_llvm(context, 0)->link(link->binary, link->code, &error))
         ir_fail(context, VK_ERROR_OUT_OF_HOST_MEMORY, "%s", error.message);
 }
 

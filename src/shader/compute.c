@@ -11,11 +11,15 @@ struct kernel {
     ir_val shared;
     uint32_t shared_B;
     bool has_barriers;
+    uint32_t packed; /* workgroups that share one subgroup */
 };
 
 static ir_val
 local_index(struct ir_builder *b, const struct kernel *kernel)
 {
+    if (kernel->packed > 1)
+        return ir_urem_i(b, ir_lane(b), kernel->invocations);
+
     const ir_val first = ir_imul_i(
         b, kernel->subgroups > 1 ? ir_sysval(b, SpvBuiltInSubgroupId, 0, IR_I32) : ir_i32(b, 0),
         BW_LANES);
@@ -38,6 +42,15 @@ local_id(struct ir_builder *b, const struct kernel *kernel, unsigned axis)
     return ir_isub(b, id, ir_imul_i(b, ir_udiv_i(b, id, size[axis]), size[axis]));
 }
 
+static ir_val
+workgroup_id(struct ir_builder *b, const struct kernel *kernel, unsigned axis)
+{
+    const ir_val first = ir_sysval(b, SpvBuiltInWorkgroupId, axis, IR_I32);
+    return axis == 0 && kernel->packed > 1
+               ? ir_iadd(b, first, ir_udiv_i(b, ir_lane(b), kernel->invocations))
+               : first;
+}
+
 /* Leaves the ids of the subgroup and the workgroup, for the loops over them to fill in. */
 static ir_val
 lower_sysval(struct ir_builder *b, const struct kernel *kernel, const struct ir_instr *instr)
@@ -48,14 +61,13 @@ lower_sysval(struct ir_builder *b, const struct kernel *kernel, const struct ir_
     case SpvBuiltInSubgroupId:
         return kernel->subgroups > 1 ? NULL : ir_i32(b, 0);
     case SpvBuiltInWorkgroupId:
-        return NULL;
+        return workgroup_id(b, kernel, axis);
     case SpvBuiltInLocalInvocationIndex:
         return local_index(b, kernel);
     case SpvBuiltInLocalInvocationId:
         return local_id(b, kernel, axis);
     case SpvBuiltInGlobalInvocationId: {
-        const ir_val first =
-            ir_imul_i(b, ir_sysval(b, SpvBuiltInWorkgroupId, axis, IR_I32), kernel->size[axis]);
+        const ir_val first = ir_imul_i(b, workgroup_id(b, kernel, axis), kernel->size[axis]);
         return ir_iadd(b, first, local_id(b, kernel, axis));
     }
     case SpvBuiltInWorkgroupSize:
@@ -113,28 +125,43 @@ lower_invocation(struct ir_builder *b, const struct ir_instr *instr, ir_val *res
     }
 }
 
-static struct ir_shader *
-build_workgroup(struct ir_context *context, const struct ir_shader *body,
-                const struct bw_shader_info *info)
+static void
+find_lane_use(struct ir_instr *instr, void *data)
 {
-    const uint32_t *size = info->compute.size;
-    struct kernel kernel = {.size = size,
-                            .invocations = size[0] * size[1] * size[2],
-                            .shared_B = info->compute.shared_B};
+    bool *found = data;
+
+    *found |= ir_is(instr, IR_CROSS_LANE) || instr->op == IR_BARRIER || instr->op == IR_CALL;
+    for (uint32_t i = 0; i < instr->src_count; i++)
+        *found |= instr->src[i] && instr->src[i]->op == IR_LANES;
+}
+
+/* Small workgroups run side by side in one subgroup, where nothing in the shader could tell. */
+static uint32_t
+count_packed(const struct ir_shader *body, const struct kernel *kernel)
+{
+    bool can_tell = kernel->shared_B;
+    if (kernel->invocations > BW_LANES / 2)
+        return 1;
+    ir_walk(&body->body, find_lane_use, &can_tell);
+    return can_tell ? 1 : BW_LANES / kernel->invocations;
+}
+
+static struct ir_shader *
+build_workgroup(struct ir_context *context, const struct ir_shader *body, struct kernel *kernel)
+{
     struct ir_shader *shader = ir_shader_create(context);
     struct ir_builder b;
 
-    kernel.subgroups = BW_DIV_ROUND_UP(kernel.invocations, BW_LANES);
     shader->scratch_B = body->scratch_B;
     ir_builder_init(&b, shader);
-    kernel.shared = ir_scratch(&b, kernel.shared_B);
-    ir_inline(&b, body, lower_invocation, &kernel);
+    kernel->shared = ir_scratch(&b, kernel->shared_B);
+    ir_inline(&b, body, lower_invocation, kernel);
     ir_build_ssa(shader);
-    ir_lower_arrays(shader, kernel.has_barriers ? kernel.subgroups : 1);
+    ir_lower_arrays(shader, kernel->has_barriers ? kernel->subgroups : 1);
     ir_fuse(shader);
-    if (kernel.has_barriers)
+    if (kernel->has_barriers)
         ir_predicate_barriers(shader);
-    ir_loop_subgroups(shader, kernel.invocations);
+    ir_loop_subgroups(shader, kernel->packed > 1 ? BW_LANES : kernel->invocations);
     return shader;
 }
 
@@ -151,8 +178,15 @@ static void
 build_compute(struct ir_builder *b, const struct ir_shader *body, const struct bw_shader_info *info,
               const void *key)
 {
-    const struct ir_shader *workgroup = build_workgroup(b->context, body, info);
+    const uint32_t *size = info->compute.size;
+    struct kernel kernel = {.size = size,
+                            .invocations = size[0] * size[1] * size[2],
+                            .shared_B = info->compute.shared_B};
     ir_val id[3];
+
+    kernel.subgroups = BW_DIV_ROUND_UP(kernel.invocations, BW_LANES);
+    kernel.packed = count_packed(body, &kernel);
+    const struct ir_shader *workgroup = build_workgroup(b->context, body, &kernel);
 
     for (unsigned axis = 0; axis < 3; axis++)
         id[axis] = ir_load_field(b, IR_I32, ir_arg(b, BW_ARG_B), 4 * axis);
@@ -160,9 +194,13 @@ build_compute(struct ir_builder *b, const struct ir_shader *body, const struct b
 
     const ir_val loop = ir_push_loop_with(b, id, 1);
     id[0] = loop->construct->params[0];
+    const ir_val left = ir_isub(b, end, id[0]);
+    const ir_val used_lanes = ir_imul_i(b, ir_umin_i(b, left, kernel.packed), kernel.invocations);
+    ir_push_if(b, kernel.packed > 1 ? ir_ult(b, ir_lane(b), used_lanes) : ir_bool(b, true));
     ir_inline(b, workgroup, lower_workgroup_id, id);
-    ir_val next = ir_iadd_i(b, id[0], 1);
-    ir_break_if(b, ir_ieq(b, next, end), loop);
+    ir_pop(b);
+    ir_val next = ir_iadd_i(b, id[0], kernel.packed);
+    ir_break_if(b, ir_ule_i(b, left, kernel.packed), loop);
     ir_repeat_with(b, &next, 1);
     ir_pop(b);
 }

@@ -285,6 +285,8 @@ ir_emit(struct ir_builder *b, const struct ir_instr *like, const enum ir_type *r
     case IR_ASSUME_MAX:
         if (like->src[0]->max <= like->imm || ir_is_const(like->src[0]))
             return like->src[0];
+        if (like->src[0]->op == IR_ASSUME_MAX)
+            return ir_assume_max(b, like->src[0]->src[0], like->imm);
         break;
     case IR_BALLOT:
         if (ir_is_const(like->src[0]) && !like->src[0]->imm)

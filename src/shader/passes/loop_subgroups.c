@@ -35,6 +35,7 @@ open_region(struct looper *l)
     if (l->loop)
         return;
     l->loop = ir_push_loop_with(b, (ir_val[]){ir_i32(b, 0)}, 1);
+    l->loop->flags = IR_NO_UNROLL;
     l->subgroup = ir_assume_max(b, l->loop->construct->params[0], l->subgroups - 1);
     if (l->subgroups == 1)
         l->subgroup = ir_i32(b, 0);

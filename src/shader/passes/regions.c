@@ -24,7 +24,7 @@ can_recompute(struct planner *p, const struct ir_instr *instr)
     uint32_t *cost = &p->plan.values[instr->id].cost;
     const bool uniform = is_uniform(p, instr);
 
-    if (!ir_can_move(instr) || instr->result_count ||
+    if (!(ir_can_move(instr) || instr->op == IR_ASSUME_MAX) || instr->result_count ||
         (!uniform && (instr->op == IR_LOAD || ir_type_is_float(instr->type))))
         return false;
 

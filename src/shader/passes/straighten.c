@@ -1,28 +1,37 @@
-/* Unrolling and if-conversion. */
+/* Counted loops and if-conversion. A counted loop is unrolled, or else tells the range of its
+ * counters, which spares the accesses inside it their bounds checks. */
+#include <string.h>
+
 #include "shader/ir/copier.h"
 #include "shader/passes/passes.h"
 
-#define MAX_TURNS 128
+#define MAX_TURNS 256
 #define MAX_EVALUATION_DEPTH 6
 
 /* Larger bodies hide their loop's overhead, and copies of them only cost compile time... */
 #define SMALL_BODY 32
-#define SMALL_TOTAL 384
+#define SMALL_TOTAL 256
 /* ...unless the copies let an array live in registers. */
-#define ARRAY_TOTAL 4096
-#define MAX_ARRAY_LENGTH 256
+#define ARRAY_TOTAL 1024
+#define MAX_ARRAY_LENGTH 32
 
-#define IMAGE_SIZE 48 /* what an image operation counts as */
 #define MAX_SELECT_SIZE 12
-
-struct straightener {
-    struct ir_copier c;
-    bool unrolled;
-};
 
 struct known {
     bool is_known;
     uint64_t bits;
+};
+
+struct count {
+    uint32_t turns;              /* how often the body starts, or 0 if that is not known */
+    const struct ir_instr *exit; /* the if that ends the last turn */
+    struct known *max;           /* of each parameter, in the turns that pass the exit */
+};
+
+struct straightener {
+    struct ir_copier c;
+    const struct count *count; /* of the innermost loop being copied */
+    bool unrolled;
 };
 
 /* Evaluates `value` in one turn of `loop`, whose parameters hold `params`. */
@@ -34,6 +43,8 @@ evaluate(const struct ir_instr *loop, const struct known *params, const struct i
         return (struct known){true, value->imm};
     if (value->op == IR_PARAM && value->parent == loop)
         return params[value->imm];
+    if (value->op == IR_ASSUME_MAX)
+        return evaluate(loop, params, value->src[0], depth);
     if (!ir_is(value, IR_ARITHMETIC) || depth == MAX_EVALUATION_DEPTH)
         return (struct known){0};
 
@@ -50,8 +61,8 @@ evaluate(const struct ir_instr *loop, const struct known *params, const struct i
         all_known, all_known ? ir_fold(value->op, value->type, value->src[0]->type, source) : 0};
 }
 
-static bool
-leaves_loop(const struct ir_instr *loop, const struct known *params)
+static const struct ir_instr *
+find_exit(const struct ir_instr *loop, const struct known *params)
 {
     ir_foreach(instr, &loop->construct->body) {
         const struct known condition =
@@ -62,33 +73,39 @@ leaves_loop(const struct ir_instr *loop, const struct known *params)
         const struct ir_list *side =
             condition.bits ? &instr->construct->body : &instr->construct->otherwise;
         if (!side->first_exit)
-            return true;
+            return instr;
     }
-    return false;
+    return NULL;
 }
 
-/* How often the body starts, or 0 if that is unknown or more than `most`. */
-static uint32_t
-count_turns(struct ir_context *context, const struct ir_instr *loop, uint32_t most)
+static struct count
+count_turns(struct ir_context *context, const struct ir_instr *loop)
 {
     struct known *params = IR_TEMP(context, struct known, loop->src_count);
     struct known *next = IR_TEMP(context, struct known, loop->src_count);
+    struct count count = {.max = IR_TEMP(context, struct known, loop->src_count)};
     const struct ir_instr *repeat = loop->construct->body.last;
+    bool any_known = true;
 
     for (uint32_t i = 0; i < loop->src_count; i++)
-        params[i] = (struct known){ir_is_const(loop->src[i]), loop->src[i]->imm};
+        count.max[i] = params[i] = (struct known){ir_is_const(loop->src[i]), loop->src[i]->imm};
 
-    for (uint32_t turns = 1; turns <= most; turns++) {
-        if (leaves_loop(loop, params))
-            return turns;
-        for (uint32_t i = 0; i < loop->src_count; i++)
+    for (count.turns = 1; repeat->op == IR_REPEAT && any_known && count.turns <= MAX_TURNS + 1;
+         count.turns++) {
+        count.exit = find_exit(loop, params);
+        if (count.exit)
+            return count;
+
+        any_known = false;
+        for (uint32_t i = 0; i < loop->src_count; i++) {
+            count.max[i] = (struct known){count.max[i].is_known && params[i].is_known,
+                                          BW_MAX(count.max[i].bits, params[i].bits)};
             next[i] = evaluate(loop, params, repeat->src[i], 0);
-
-        struct known *spare = params;
-        params = next;
-        next = spare;
+            any_known |= next[i].is_known;
+        }
+        memcpy(params, next, loop->src_count * sizeof(*params));
     }
-    return 0;
+    return (struct count){0};
 }
 
 struct body_facts {
@@ -97,34 +114,57 @@ struct body_facts {
     bool has_loop, has_barrier, indexes_array;
 };
 
+/* Roughly, in units of one arithmetic instruction. */
+static uint32_t
+code_size(const struct ir_instr *instr)
+{
+    switch (instr->op) {
+    case IR_IMAGE:
+    case IR_IMAGE_WRITE:
+    case IR_ATOMIC:
+    case IR_CALL:
+        return 48;
+    case IR_LOAD:
+    case IR_STORE:
+        return instr->flags & IR_MEM_DEVICE ? 6 : 2;
+    case IR_REDUCE:
+    case IR_SCAN:
+        return 10;
+    default:
+        return instr->op != IR_ASSUME_MAX && !ir_is(instr, IR_JUMP);
+    }
+}
+
 static void
 gather_facts(struct ir_instr *instr, void *data)
 {
     struct body_facts *facts = data;
 
-    if (!facts->c->live[instr->id] || ir_is(instr, IR_JUMP))
+    if (!facts->c->live[instr->id])
         return;
-    facts->size += instr->op == IR_IMAGE || instr->op == IR_IMAGE_WRITE ? IMAGE_SIZE : 1;
+    facts->size += code_size(instr);
     facts->has_loop |= instr->op == IR_LOOP;
     facts->has_barrier |= instr->op == IR_BARRIER;
     if ((instr->op == IR_GET || instr->op == IR_SET) && !ir_is_const(instr->src[0]))
         facts->indexes_array |= facts->c->source->var_lengths[instr->imm] <= MAX_ARRAY_LENGTH;
 }
 
-static uint32_t
-turns_to_unroll(const struct ir_copier *c, const struct ir_instr *loop)
+static bool
+should_unroll(const struct ir_copier *c, const struct ir_instr *loop, uint32_t turns)
 {
     struct body_facts facts = {.c = c, .size = 1};
 
-    if (loop->flags & IR_NO_UNROLL || loop->construct->body.last->op != IR_REPEAT)
-        return 0;
+    /* The last start only tests, so two of them run the body once. */
+    if (loop->flags & IR_NO_UNROLL)
+        return turns == 1;
+    if (turns <= 2)
+        return turns;
     ir_walk(&loop->construct->body, gather_facts, &facts);
 
-    uint32_t total = facts.indexes_array ? ARRAY_TOTAL : facts.size <= SMALL_BODY ? SMALL_TOTAL : 0;
-    if (facts.has_loop || facts.has_barrier)
-        total = 0;
-    /* The last start only tests, so a loop that runs once always goes. */
-    return count_turns(c->b->context, loop, BW_CLAMP(total / facts.size, 1, MAX_TURNS) + 1);
+    const uint32_t total = facts.indexes_array        ? ARRAY_TOTAL
+                           : facts.size <= SMALL_BODY ? SMALL_TOTAL
+                                                      : 0;
+    return !facts.has_loop && !facts.has_barrier && (uint64_t)facts.size * (turns - 1) <= total;
 }
 
 static void
@@ -188,20 +228,48 @@ select_results(struct ir_copier *c, const struct ir_instr *instr)
     }
 }
 
+static void
+copy_exit(struct ir_copier *c, const struct count *count)
+{
+    const struct ir_instr *loop = count->exit->list->owner;
+
+    ir_copier_instr(c, count->exit);
+    for (uint32_t i = 0; i < loop->src_count; i++) {
+        const struct ir_instr *param = loop->construct->params[i];
+        if (count->max[i].is_known && param->type == IR_I32 && c->live[param->id])
+            c->map[param->id] = ir_assume_max(c->b, ir_copier_value(c, param), count->max[i].bits);
+    }
+}
+
+static void
+copy_loop(struct straightener *s, const struct ir_instr *loop)
+{
+    const struct count *outer = s->count, count = count_turns(s->c.b->context, loop);
+
+    if (should_unroll(&s->c, loop, count.turns)) {
+        unroll(&s->c, loop, count.turns);
+        s->unrolled = true;
+        return;
+    }
+    s->count = &count;
+    ir_copier_instr(&s->c, loop);
+    s->count = outer;
+}
+
 static bool
 intercept(struct ir_copier *c, const struct ir_instr *instr)
 {
-    if (instr->op == IR_IF && can_select(c, instr, &(int){MAX_SELECT_SIZE})) {
-        select_results(c, instr);
-        return true;
-    }
+    struct straightener *s = BW_CONTAINER_OF(c, struct straightener, c);
 
-    const uint32_t turns = instr->op == IR_LOOP ? turns_to_unroll(c, instr) : 0;
-    if (turns) {
-        unroll(c, instr, turns);
-        BW_CONTAINER_OF(c, struct straightener, c)->unrolled = true;
-    }
-    return turns;
+    if (instr->op == IR_LOOP)
+        copy_loop(s, instr);
+    else if (s->count && instr == s->count->exit)
+        copy_exit(c, s->count);
+    else if (instr->op == IR_IF && can_select(c, instr, &(int){MAX_SELECT_SIZE}))
+        select_results(c, instr);
+    else
+        return false;
+    return true;
 }
 
 bool
