@@ -1,0 +1,9 @@
+unit_tests += {
+  'compiler': files(
+    'function.c',
+    'test_accesses.c',
+    'test_arithmetic.c',
+    'test_barriers.c',
+    'test_passes.c',
+  ),
+}
