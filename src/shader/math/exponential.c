@@ -54,16 +54,17 @@ log2_positive(struct ir_builder *b, ir_val x)
     ir_val mantissa = ir_iadd_i(b, ir_and_i(b, shifted, bw_bit_mask(MANTISSA_BITS)), root_half);
     ir_val exponent = ir_s2f(b, IR_F32, ir_sshr_i(b, shifted, MANTISSA_BITS));
     ir_val fraction = ir_fsub_f(b, ir_bitcast(b, IR_F32, mantissa), 1);
-    return ir_ffma(b, IR_POLYNOMIAL(b, fraction, slope), fraction, exponent);
+    ir_val finite = ir_ffma(b, IR_POLYNOMIAL(b, fraction, slope), fraction, exponent);
+
+    /* The difference is hugely negative for all but the largest float, infinity and NaN. */
+    return ir_fmax(b, finite, ir_fsub_f(b, x, FLT_MAX));
 }
 
 static ir_val
 log2_f32(struct ir_builder *b, ir_val x)
 {
-    /* The difference is hugely negative for all but the largest float, infinity and NaN. */
     ir_val logarithm = log2_positive(b, x);
-    ir_val unbounded = ir_fmax(b, logarithm, ir_fsub_f(b, x, FLT_MAX));
-    return ir_select(b, ir_fle_f(b, x, 0), ir_f32(b, -INFINITY), unbounded);
+    return ir_select(b, ir_fle_f(b, x, 0), ir_f32(b, -INFINITY), logarithm);
 }
 
 static ir_val

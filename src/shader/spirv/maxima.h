@@ -11,3 +11,4 @@
 #define SPV_MAX_IR_INSTRUCTIONS (1u << 21)
 #define SPV_MAX_WORK (1u << 24)       /* scalars and decorations visited */
 #define SPV_MAX_EMITTED_VERTICES 1024 /* by one invocation of a geometry shader */
+#define SPV_MAX_GEOMETRY_INVOCATIONS 128

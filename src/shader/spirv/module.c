@@ -56,6 +56,7 @@ primitive_mode(struct spv *t, SpvExecutionMode mode)
         return true;
     case SpvExecutionModeInvocations:
         info->geometry.invocations = spv_word(t, 2);
+        spv_require(t, spv_word(t, 2) <= SPV_MAX_GEOMETRY_INVOCATIONS, "too many invocations");
         return true;
     case SpvExecutionModeInputPoints:
     case SpvExecutionModeInputLines:
