@@ -39,6 +39,22 @@ struct bw_pipeline_request {
     struct preparation *preparations;
 };
 
+/* Every kind of create info starts as the compute one does. */
+static uint64_t
+create_flags(const VkComputePipelineCreateInfo *info)
+{
+    const VkPipelineCreateFlags2CreateInfoKHR *flags2 =
+        bw_find_struct(info->pNext, PIPELINE_CREATE_FLAGS_2_CREATE_INFO_KHR);
+    return flags2 ? flags2->flags : info->flags;
+}
+
+static bool
+returns_early(const struct bw_pipeline_request *request)
+{
+    return request->result != VK_SUCCESS && (create_flags(request->create_info) &
+                                             VK_PIPELINE_CREATE_2_EARLY_RETURN_ON_FAILURE_BIT_KHR);
+}
+
 static struct bw_program_query
 make_query(const struct bw_pipeline_request *request)
 {
@@ -157,7 +173,7 @@ prepare_all(struct bw_worker *self, struct bw_pipeline_request *requests, uint32
 {
     struct bw_array list = {0};
 
-    for (uint32_t i = 0; i < count; i++) {
+    for (uint32_t i = 0; i < count && !returns_early(&requests[i]); i++) {
         if (requests[i].result != VK_SUCCESS)
             continue;
         for (struct preparation *item = requests[i].preparations; item; item = item->next) {
@@ -227,15 +243,6 @@ write_feedback(const struct bw_pipeline_request *request)
     *info->pPipelineCreationFeedback = make_feedback(whole);
 }
 
-/* Every kind of create info starts as the compute one does. */
-static uint64_t
-create_flags(const VkComputePipelineCreateInfo *info)
-{
-    const VkPipelineCreateFlags2CreateInfoKHR *flags2 =
-        bw_find_struct(info->pNext, PIPELINE_CREATE_FLAGS_2_CREATE_INFO_KHR);
-    return flags2 ? flags2->flags : info->flags;
-}
-
 static void
 destroy_pipeline(struct bw_device *device, struct bw_pipeline *pipeline,
                  const VkAllocationCallbacks *allocator)
@@ -287,9 +294,7 @@ conclude(struct bw_pipeline_request *requests, uint32_t count,
         }
         if (result >= VK_SUCCESS)
             result = request->result;
-        if (create_flags(request->create_info) &
-            VK_PIPELINE_CREATE_2_EARLY_RETURN_ON_FAILURE_BIT_KHR)
-            returned_early = true;
+        returned_early |= returns_early(request);
         destroy_pipeline(request->device, request->pipeline, allocator);
     }
     return result;

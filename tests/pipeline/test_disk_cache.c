@@ -23,6 +23,32 @@ TEST(another_process_finds_the_code)
     ck_assert(!run_triple(dev, VK_NULL_HANDLE, 2));
 }
 
+#ifdef __x86_64__
+static bool
+is_back_end_loaded(void)
+{
+    FILE *maps = fopen("/proc/self/maps", "r");
+    ck_assert(maps);
+    bool loaded = false;
+    for (char line[PATH_MAX]; fgets(line, sizeof(line), maps);)
+        loaded |= strstr(line, "libbindweed_llvm") != NULL;
+    fclose(maps);
+    return loaded;
+}
+
+TEST(hits_do_not_load_llvm)
+{
+    char nothing;
+    test_in_child(compile_first, &nothing, sizeof(nothing));
+
+    struct kit_device *dev = kit_open(.no_validation = true);
+    run_triple(dev, VK_NULL_HANDLE, 1);
+    ck_assert(!is_back_end_loaded());
+    run_triple(dev, VK_NULL_HANDLE, 2);
+    ck_assert(is_back_end_loaded());
+}
+#endif
+
 TEST(it_can_be_turned_off)
 {
     struct kit_device *dev = kit_open(.settings = {"BINDWEED_CACHE=off"}, .no_validation = true);

@@ -55,6 +55,26 @@ TEST_LOOP(an_access_out_of_range_is_reported_once_and_only_in_strict_mode, 2)
     ck_assert_uint_eq(out->u32[9], 3);
 }
 
+TEST(a_guarded_read_is_no_fault)
+{
+    struct kit_device *dev = open_with("BINDWEED_CHECK=strict");
+    struct kit_buffer *in = kit_buffer(dev, sizeof(uint32_t[3]), (uint32_t[]){4, 5, 6});
+    struct kit_buffer *out = kit_buffer(dev, sizeof(uint32_t[16]), NULL);
+
+    kit_compute(dev, .bindings = {KIT_STORAGE(in), KIT_STORAGE(out)}, .source = R"(
+        layout(local_size_x = 16) in;
+        layout(binding = 0) readonly buffer In { uint words[]; };
+        layout(binding = 1) buffer Out { uint results[]; };
+        void main() {
+            uint i = gl_LocalInvocationIndex, word = 0;
+            if (i < words.length()) word = words[i];
+            if (words.length() > 100) word += words[100];
+            results[i] = word;
+        })");
+    expect_words(out->u32, (uint32_t[16]){4, 5, 6}, 16);
+    ck_assert_str_eq(kit_take_messages(dev), "");
+}
+
 TEST(a_wild_device_address_is_reported_and_skipped)
 {
     struct kit_device *dev = open_with("BINDWEED_CHECK=strict");
