@@ -13,14 +13,10 @@
 #define LINE_COUNT_LOG2 9
 #define LINES_PER_BLOCK (BW_MAX_BLOCK_TEXELS / LINE_TEXELS)
 
-/* A larger block takes several lines in a row. A zeroed tag matches nothing. */
-struct tag {
-    uint64_t block[2];
-    uint32_t format_id, part;
-};
-
+/* A larger block takes several lines in a row. A zeroed line matches nothing. */
 struct line {
-    struct tag tag;
+    uint64_t block[2];
+    uint32_t kind; /* the format, and which of the block's lines this is */
     uint8_t texels[LINE_TEXELS * sizeof(uint64_t)];
 };
 
@@ -60,52 +56,63 @@ thread_cache(void)
     return NULL;
 }
 
-static void
-fill_lines(const struct bw_format *format, size_t texel_B, struct tag tag, struct line *lines)
+static uint64_t
+block_half(const struct bw_decode_request *request, unsigned lane, size_t half)
 {
+    return request->block[2 * half][lane] | (uint64_t)request->block[2 * half + 1][lane] << 32;
+}
+
+static uint32_t
+line_kind(uint32_t format_id, uint32_t texel)
+{
+    return format_id * LINES_PER_BLOCK + texel / LINE_TEXELS;
+}
+
+/* Out of line, to leave the registers to the loop that mostly hits. */
+__attribute__((noinline)) static void
+fill_lines(uint32_t format_id, uint64_t low, uint64_t high, struct line *lines)
+{
+    const struct bw_format *format = bw_format_from_id(format_id);
+    const size_t texel_B = bw_format_get(format->decoded)->block_B;
     _Alignas(8) uint8_t decoded[BW_MAX_DECODED_B];
-    bw_decode_block(format, tag.block, decoded);
+    bw_decode_block(format, (uint64_t[]){low, high}, decoded);
+
     const unsigned texel_count = format->block_width_px * format->block_height_px;
-    for (tag.part = 0; tag.part * LINE_TEXELS < texel_count; tag.part++) {
-        lines[tag.part].tag = tag;
-        memcpy(lines[tag.part].texels, decoded + tag.part * texel_B * LINE_TEXELS,
-               texel_B * LINE_TEXELS);
+    for (unsigned texel = 0; texel < texel_count; texel += LINE_TEXELS, lines++) {
+        lines->block[0] = low;
+        lines->block[1] = high;
+        lines->kind = line_kind(format_id, texel);
+        memcpy(lines->texels, decoded + texel * texel_B, texel_B * LINE_TEXELS);
+    }
+}
+
+/* `index_mask` is all ones, or zero for a cache of one block. */
+static inline void
+look_up(struct bw_decode_request *request, uint32_t format_id, uint64_t lanes, struct line *cache,
+        uint64_t index_mask)
+{
+    const size_t texel_B = bw_format_get(bw_format_from_id(format_id)->decoded)->block_B;
+    bw_foreach_bit(lane, lanes) {
+        const uint32_t texel = request->texel[lane];
+        const uint64_t low = block_half(request, lane, 0), high = block_half(request, lane, 1);
+        const uint64_t hash = (low + 3 * high) * 0x9e3779b97f4a7c15;
+        struct line *first = &cache[hash >> (64 - LINE_COUNT_LOG2) & index_mask];
+        const struct line *line = first + texel / LINE_TEXELS;
+        if (BW_UNLIKELY(line->block[0] != low || line->block[1] != high ||
+                        line->kind != line_kind(format_id, texel)))
+            fill_lines(format_id, low, high, first);
+        memcpy(&request->result[lane], line->texels + texel % LINE_TEXELS * texel_B,
+               sizeof(uint64_t));
     }
 }
 
 uint64_t
 bw_decode_texels(struct bw_decode_request *request, uint64_t format_id, uint64_t lanes)
 {
-    const struct bw_format *format = bw_format_from_id(format_id);
-    const size_t texel_B = bw_format_get(format->decoded)->block_B;
-    const uint64_t high_mask = format->block_B == 16 ? UINT64_MAX : 0;
-
-    struct line spare[LINES_PER_BLOCK];
     struct line *cache = thread_cache();
-    uint64_t index_mask = UINT64_MAX;
-    if (!cache) {
-        cache = memset(spare, 0, sizeof(spare));
-        index_mask = 0;
-    }
-
-    bw_foreach_bit(lane, lanes) {
-        const uint32_t texel = request->texel[lane];
-        const struct tag tag = {
-            {request->block[0][lane] | (uint64_t)request->block[1][lane] << 32,
-             (request->block[2][lane] | (uint64_t)request->block[3][lane] << 32) & high_mask},
-            format_id,
-            texel / LINE_TEXELS};
-        const uint64_t hash = (tag.block[0] + 3 * tag.block[1]) * 0x9e3779b97f4a7c15;
-        struct line *first = &cache[hash >> (64 - LINE_COUNT_LOG2) & index_mask];
-        const struct line *line = first + tag.part;
-        if (BW_UNLIKELY((line->tag.block[0] ^ tag.block[0]) | (line->tag.block[1] ^ tag.block[1]) |
-                        (line->tag.format_id ^ tag.format_id) | (line->tag.part ^ tag.part)))
-            fill_lines(format, texel_B, tag, first);
-
-        uint64_t words;
-        memcpy(&words, line->texels + texel % LINE_TEXELS * texel_B, sizeof(words));
-        request->result[0][lane] = (uint32_t)words;
-        request->result[1][lane] = words >> 32;
-    }
+    if (cache)
+        look_up(request, format_id, lanes, cache, UINT64_MAX);
+    else
+        look_up(request, format_id, lanes, (struct line[LINES_PER_BLOCK]){0}, 0);
     return 0;
 }

@@ -86,7 +86,9 @@ to_texels(const struct bw_texture *t, const struct bw_level *level, unsigned axi
         x = ir_fmul_f(b, x, 0.5);
     if (bw_chroma_offset(t, level->surface, axis) != 0)
         x = ir_fadd_f(b, x, bw_chroma_offset(t, level->surface, axis));
-    return bw_is_seamless(t) ? x : ir_fmin_f(b, x, COORD_LIMIT_PX);
+    if (bw_is_seamless(t) || repeats(mode))
+        return x;
+    return ir_fclamp(b, x, ir_f32(b, -COORD_LIMIT_PX), ir_f32(b, COORD_LIMIT_PX));
 }
 
 /* Leaves the texels of a seamless cube as they are, on their face or not. */
@@ -99,8 +101,6 @@ find_span(const struct bw_texture *t, const struct bw_level *level, unsigned axi
         bw_is_seamless(t) ? VK_SAMPLER_ADDRESS_MODE_CLAMP_TO_EDGE : bw_address_mode(t, axis);
     ir_val size_px = level->extent_px[axis];
     ir_val x = to_texels(t, level, axis, mode, coord);
-    if (!repeats(mode))
-        x = ir_fmax_f(b, x, -COORD_LIMIT_PX);
     x = ir_select(b, linear, ir_fsub_f(b, x, 0.5), x);
 
     ir_val whole = ir_ffloor(b, x);

@@ -18,9 +18,9 @@ extern const struct bw_stage bw_texture_routine_stage;
 
 /* Compressed texels that generated code wants decoded, one for each lane. */
 struct bw_decode_request {
-    uint32_t block[4][BW_LANES];  /* the words of each lane's block */
-    uint32_t texel[BW_LANES];     /* the index within it, row by row */
-    uint32_t result[2][BW_LANES]; /* the words of the texel, in the decoded format */
+    uint32_t block[4][BW_LANES]; /* the words of each lane's block, padded with zeros */
+    uint32_t texel[BW_LANES];    /* the index within it, row by row */
+    uint64_t result[BW_LANES];   /* starts with the texel, in the decoded format */
 };
 
 /* Serves the lanes in the mask `lanes`. `format_id` is a bw_format_id(). Thread-safe. */

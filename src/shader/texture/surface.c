@@ -231,9 +231,10 @@ decode_on_host(const struct bw_texture *t, const struct bw_surface *surface, ir_
     struct ir_builder *b = t->b;
     const uint32_t array_B = BW_LANES * sizeof(uint32_t);
     ir_val request = bw_shared_scratch(b, t->decode_scratch_B, sizeof(struct bw_decode_request));
-    for (unsigned i = 0; i < bw_texel_word_count(&surface->format); i++) {
+    for (unsigned i = 0; i < 4; i++) {
+        ir_val word = i < bw_texel_word_count(&surface->format) ? words[i] : ir_i32(b, 0);
         const uint32_t offset_B = offsetof(struct bw_decode_request, block) + i * array_B;
-        ir_store(b, bw_lane_address(b, request, offset_B, IR_I32), words[i]);
+        ir_store(b, bw_lane_address(b, request, offset_B, IR_I32), word);
     }
     ir_store(b, bw_lane_address(b, request, offsetof(struct bw_decode_request, texel), IR_I32),
              texel);
@@ -242,9 +243,9 @@ decode_on_host(const struct bw_texture *t, const struct bw_surface *surface, ir_
     const ir_val args[] = {request, ir_i64(b, t->image.format), ir_ballot(b, ir_bool(b, true))};
     ir_call(b, decode, args, BW_ARRAY_SIZE(args));
 
-    for (unsigned i = 0; i < bw_texel_word_count(&surface->decoded); i++) {
-        const uint32_t offset_B = offsetof(struct bw_decode_request, result) + i * array_B;
-        words[i] = ir_load(b, IR_I32, bw_lane_address(b, request, offset_B, IR_I32));
+    for (unsigned i = 0; i < 2; i++) {
+        const uint32_t offset_B = offsetof(struct bw_decode_request, result) + i * sizeof(uint32_t);
+        words[i] = ir_load(b, IR_I32, bw_lane_address(b, request, offset_B, IR_I64));
     }
 }
 

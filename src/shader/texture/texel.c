@@ -16,18 +16,22 @@ polynomial(struct ir_builder *b, ir_val x, const float *terms, unsigned count)
     return sum;
 }
 
-/* Both curves are minimax fits, within 1e-4, that end just above 1. */
-ir_val
-bw_srgb_to_linear(struct ir_builder *b, ir_val x)
+/* Both curves are minimax fits, within 1e-4. This one takes a byte's distance from 255, so that
+ * white is exactly 1. The slope of its straight part has few bits, so that black is exactly 0. */
+static ir_val
+srgb_byte_to_linear(struct ir_builder *b, ir_val below_white)
 {
-    static const float terms[] = {0.000926141812f, 0.0324514357f, 0.521969972f,
-                                  0.658826907f,    -0.296619275f, 0.0825317226f};
-    ir_val curve = ir_fmin_f(b, polynomial(b, x, terms, BW_ARRAY_SIZE(terms)), 1);
-    return ir_select(b, ir_fle_f(b, x, 0.04045), ir_fmul_f(b, x, 1 / 12.92), curve);
+    static const float terms[] = {
+        1, -0.00893152618f, 2.36286977e-05f, -1.6985097e-08f, 2.38586387e-11f, -7.16215152e-14f};
+    const float slope = 0x1.3e46p-12f; /* 1 / (255 * 12.92) */
+    ir_val x = ir_s2f(b, IR_F32, below_white);
+    ir_val line = ir_ffma(b, x, ir_f32(b, -slope), ir_f32(b, 255 * slope));
+    return ir_select(b, ir_slt_i(b, below_white, 255 - 10),
+                     polynomial(b, x, terms, BW_ARRAY_SIZE(terms)), line);
 }
 
-ir_val
-bw_linear_to_srgb(struct ir_builder *b, ir_val x)
+static ir_val
+linear_to_srgb(struct ir_builder *b, ir_val x)
 {
     static const float terms[] = {-0.0646115369f, 0.196135859f, 1.12268164f, -0.335501583f,
                                   0.081329987f};
@@ -140,7 +144,8 @@ unpack_channel(struct ir_builder *b, const struct bw_format *format, const ir_va
     case BW_UNORM:
         return normalize(b, raw, bits);
     case BW_SRGB:
-        return bw_srgb_to_linear(b, normalize(b, raw, bits));
+        return srgb_byte_to_linear(
+            b, extract(b, (ir_val[]){ir_not(b, words[0])}, format->channels[c], false));
     case BW_SNORM:
         return ir_fmax_f(b, normalize(b, raw, bits - 1), -1);
     case BW_USCALED:
@@ -226,7 +231,7 @@ pack_channel(struct ir_builder *b, enum bw_numeric numeric, unsigned bits, ir_va
     case BW_UNORM:
         return quantize(b, clamp(b, x, 0, 1), bits);
     case BW_SRGB:
-        return quantize(b, bw_linear_to_srgb(b, clamp(b, x, 0, 1)), bits);
+        return quantize(b, linear_to_srgb(b, clamp(b, x, 0, 1)), bits);
     case BW_SNORM:
         return ir_and_i(b, quantize(b, clamp(b, x, -1, 1), bits - 1), max);
     case BW_USCALED:

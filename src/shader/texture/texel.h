@@ -36,7 +36,3 @@ void bw_texel_pack(struct ir_builder *b, const struct bw_format *format, const i
 
 /* The bits of one packed word that belong to `channels`, a VkColorComponentFlags. */
 uint32_t bw_texel_word_mask(const struct bw_format *format, unsigned word, unsigned channels);
-
-/* The sRGB transfer functions, on F32 from 0 to 1. */
-ir_val bw_srgb_to_linear(struct ir_builder *b, ir_val x);
-ir_val bw_linear_to_srgb(struct ir_builder *b, ir_val x);
