@@ -91,7 +91,7 @@ init_words(struct bw_vertex_words *words, const struct bw_vertex_layout *layout,
         bw_foreach_bit(bit, layout->slots[i]) {
             const uint32_t slot = 32ull * i + bit;
             const unsigned mode = fragment ? fragment->fragment.interpolation[slot] : 0;
-            if (mode & BW_INTERP_FLAT || (slot >= BW_SLOT_LAYER && slot <= BW_SLOT_PRIMITIVE_ID))
+            if (bw_slot_is_flat(fragment, slot))
                 bw_bitset_set(words->flat, word);
             else if (mode & BW_INTERP_NO_PERSPECTIVE)
                 bw_bitset_set(words->linear, word);

@@ -191,6 +191,8 @@ BW_SIMD(bw_scan_triangles)(struct bw_tile *tile, const struct bw_bin_entry *entr
             scan(tile, &outlines, lanes, 3, 1);
         else
             scan(tile, &outlines, lanes, 3, state->samples);
+        bw_foreach_bit(lane, outlines.broad)
+            tile->broad[tile->broad_count++] = tile->primitive_count + lane;
         tile->primitive_count += group_count;
     }
 }

@@ -13,6 +13,9 @@
 /* In smaller boxes most quads of a window are empty, and testing the others alone is cheaper. */
 #define SCANS_DEPTH_PX 100
 
+/* Twice 256 pixels, in square subpixels. */
+#define BROAD_AREA (512 << 2 * BW_SUBPIXEL_BITS)
+
 #define SAMPLE_STEP_SP (BW_PIXEL_SP / 16)
 
 static int32_t
@@ -82,7 +85,9 @@ setup_large(const struct bw_tile *tile, const struct bw_bin_entry *entry,
     setup_plane(tile, v, 0, 0, v[2]->inverse_w, &planes->weights[1]);
     setup_plane(tile, v, v[0]->inverse_w, v[1]->inverse_w, v[2]->inverse_w, &planes->inverse_w);
     setup_plane(tile, v, v[0]->z, v[1]->z, v[2]->z, &planes->depth);
-    const bool is_back = (bw_triangle_area(v) > 0) != tile->open.draw->state->clockwise_is_front;
+    const int64_t area = bw_triangle_area(v);
+    outlines->broad |= (area > BROAD_AREA || area < -BROAD_AREA) << lane;
+    const bool is_back = (area > 0) != tile->open.draw->state->clockwise_is_front;
     planes->depth.link_B = entry->tag_B | (is_back ? BW_BACK_FACING : 0);
 }
 
@@ -230,6 +235,8 @@ BW_SIMD(bw_setup_triangles)(const struct bw_tile *tile, const struct bw_bin_entr
     setup_small_planes(state, &t, entries, planes);
 
     const uint32_t large = signs8((u32x8)(SMALL_EXTENT_SP - max8(width_sp, height_sp)));
+    const i32x8 area = max8((i32x8)t.area, (i32x8)-t.area);
+    outlines->broad = lanes & ~large & signs8(BROAD_AREA - (u32x8)area);
     bw_foreach_bit(lane, lanes & large)
         setup_large(tile, &entries[lane], outlines, lane, &planes[lane]);
     bw_foreach_bit(lane, state->has_depth_bias ? lanes : 0) {

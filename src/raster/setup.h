@@ -14,6 +14,10 @@ struct bw_outlines {
     /* The triangles are large enough to take their depth test during the scan. Their x0 is then a
      * multiple of four, so that no load straddles the stores of the triangle before. */
     bool scans_depth;
+
+    /* The lanes whose triangles repay input planes. Those round differently, so only the triangle
+     * itself decides. */
+    uint32_t broad;
 };
 
 /* Reads eight entries and fills eight planes. Returns the lanes that may cover something. */

@@ -132,9 +132,20 @@ has_overlap(const struct bw_quads *quads, size_t count)
 }
 
 static void
-run_code(struct bw_tile *tile, const struct bw_draw_record *draw, uint32_t count)
+run_code(struct bw_tile *tile, const struct bw_draw_record *draw, uint32_t count, bool has_planes)
 {
-    draw->fragment_code->entry(draw->env, tile->code_scratch, (uintptr_t)&tile->args, count, 0, 0);
+    draw->fragment_code->entry(draw->env, tile->code_scratch, (uintptr_t)&tile->args, count,
+                               has_planes, 0);
+}
+
+/* Makes whole batches of the waiting quads that have samples left, and returns their count. */
+static uint32_t
+gather_batches(struct bw_tile *tile, const struct bw_draw_record *draw, uint32_t first,
+               uint32_t end)
+{
+    const uint32_t count =
+        bw_copy_live_quads(&tile->visible, 0, &tile->waiting, first, end, draw->state->samples > 1);
+    return count ? pad_batch(&tile->visible, count) : 0;
 }
 
 /* Starts a new batch wherever a quad overlaps one of the batch so far. */
@@ -153,26 +164,73 @@ run_apart(struct bw_tile *tile, const struct bw_draw_record *draw, size_t first,
         copy_quad(to, count, from, i);
         count += from->mask[i] != 0;
         if (count >= BW_MAX_QUADS - 16) {
-            run_code(tile, draw, pad_batch(to, count));
+            run_code(tile, draw, pad_batch(to, count), false);
             count = 0;
         }
     }
     if (count)
-        run_code(tile, draw, pad_batch(to, count));
+        run_code(tile, draw, pad_batch(to, count), false);
+}
+
+/* Quads of any primitives. */
+static void
+shade_mixed(struct bw_tile *tile, const struct bw_draw_record *draw, uint32_t first, uint32_t end)
+{
+    const uint32_t count = gather_batches(tile, draw, first, end);
+    if (draw->state->combines && has_overlap(&tile->visible, count))
+        run_apart(tile, draw, first, end);
+    else if (count)
+        run_code(tile, draw, count, false);
+}
+
+/* Of four words; `linear` has a bit for each that is without perspective. */
+static void
+set_input_planes(struct bw_input_planes *inputs, const struct bw_plane weights[2],
+                 const float *const vertices[3], size_t word, uint32_t linear)
+{
+    const u32x4 is_linear = (u32x4)((splat4(linear) & (u32x4){1, 2, 4, 8}) != 0);
+    const f32x4 first = (f32x4)load4(vertices[0] + word);
+    f32x4 rises[2];
+    for (size_t i = 0; i < 2; i++) {
+        rises[i] = (f32x4)load4(vertices[i + 1] + word) - first;
+        if (linear) {
+            const float inverse_w = ((const struct bw_screen_vertex *)vertices[i + 1])->inverse_w;
+            rises[i] = (f32x4)select4(is_linear, (u32x4)(rises[i] / inverse_w), (u32x4)rises[i]);
+        }
+    }
+    store4(inputs->at_vertex0 + word, (u32x4)first);
+    store4(inputs->at_origin + word,
+           (u32x4)(rises[0] * weights[0].at_origin + rises[1] * weights[1].at_origin));
+    store4(inputs->per_x + word,
+           (u32x4)(rises[0] * weights[0].per_x + rises[1] * weights[1].per_x));
+    store4(inputs->per_y + word,
+           (u32x4)(rises[0] * weights[0].per_y + rises[1] * weights[1].per_y));
 }
 
 static void
-shade_segment(struct bw_tile *tile, uint32_t index)
+shade_broad(struct bw_tile *tile, const struct bw_draw_record *draw,
+            const struct bw_interpolants *triangle, uint32_t first, uint32_t end)
 {
-    const struct bw_segment *segment = &tile->segments[index];
-    const struct bw_draw_record *draw = segment->draw;
-    const struct bw_draw_state *state = draw->state;
-    const uint32_t first = segment_start(tile, index);
-    uint32_t count = bw_copy_live_quads(&tile->visible, 0, &tile->waiting, first, segment->end,
-                                        state->samples > 1);
+    const uint32_t count = gather_batches(tile, draw, first, end);
     if (!count)
         return;
+    const uint8_t *memory = tile->args.bin_memory;
+    const float *const vertices[3] = {(const float *)(memory + triangle->inverse_w.link_B),
+                                      (const float *)(memory + triangle->weights[0].link_B),
+                                      (const float *)(memory + triangle->weights[1].link_B)};
+    tile->args.inputs.inverse_w = triangle->inverse_w;
+    for (size_t word = 4; word < draw->state->stride_B / sizeof(float); word += 4) {
+        const uint32_t linear = draw->state->words.linear[word / 32] >> word % 32 & 15;
+        set_input_planes(&tile->args.inputs, triangle->weights, vertices, word, linear);
+    }
+    run_code(tile, draw, count, true);
+}
 
+static void
+prepare_segment(struct bw_tile *tile, const struct bw_segment *segment)
+{
+    const struct bw_draw_record *draw = segment->draw;
+    const struct bw_draw_state *state = draw->state;
     const uint32_t view = tile->framebuffer->view_mask ? tile->window.layer : 0;
     tile->args.view_index = draw->view_index_from_device ? draw->env->device_index : view;
     tile->args.line_width = state->line_width;
@@ -185,14 +243,42 @@ shade_segment(struct bw_tile *tile, uint32_t index)
                                     : BW_SIMD(bw_test_late);
         BW_SIMD(bw_prepare_late_tests)(tile, segment);
     }
+}
 
-    count = pad_batch(&tile->visible, count);
-    if (state->combines && has_overlap(&tile->visible, count))
-        run_apart(tile, draw, first, segment->end);
-    else
-        run_code(tile, draw, count);
+/* The first quad of a primitive or of a later one; the list is in their order. */
+static uint32_t
+find_primitive(const struct bw_quads *quads, uint32_t first, uint32_t end, uint32_t primitive)
+{
+    const uint32_t primitive_B = primitive * sizeof(struct bw_interpolants);
+    for (uint32_t count = end - first; count > 1; count -= count / 2)
+        first += quads->primitive_B[first + count / 2 - 1] < primitive_B ? count / 2 : 0;
+    return first + (first < end && quads->primitive_B[first] < primitive_B);
+}
+
+/* `broad` is the first of the tile's broad triangles that may have quads left. Returns the next. */
+static uint32_t
+shade_segment(struct bw_tile *tile, uint32_t index, uint32_t broad)
+{
+    const struct bw_segment *segment = &tile->segments[index];
+    const struct bw_draw_record *draw = segment->draw;
+    const struct bw_quads *quads = &tile->waiting;
+    const uint32_t last = quads->primitive_B[segment->end - 1] / sizeof(struct bw_interpolants);
+    uint32_t first = segment_start(tile, index);
+    prepare_segment(tile, segment);
+    for (; broad < tile->broad_count && tile->broad[broad] <= last; broad++) {
+        const uint32_t primitive = tile->broad[broad];
+        const uint32_t start = find_primitive(quads, first, segment->end, primitive);
+        const uint32_t end = find_primitive(quads, start, segment->end, primitive + 1);
+        if (start == end)
+            continue;
+        shade_mixed(tile, draw, first, start);
+        shade_broad(tile, draw, &tile->primitives[primitive], start, end);
+        first = end;
+    }
+    shade_mixed(tile, draw, first, segment->end);
     if (draw->counters && tile->late_samples)
         bw_count(&draw->counters->samples_passed, tile->late_samples);
+    return broad;
 }
 
 void
@@ -200,8 +286,8 @@ BW_SIMD(bw_shade_waiting)(struct bw_tile *tile)
 {
     close_segment(tile);
     remove_hidden(tile);
-    for (uint32_t i = 0; i < tile->segment_count; i++)
-        shade_segment(tile, i);
+    for (uint32_t i = 0, broad = 0; i < tile->segment_count; i++)
+        broad = shade_segment(tile, i, broad);
     tile->open.end = tile->quad_count = tile->tested_count = 0;
-    tile->primitive_count = tile->segment_count = 0;
+    tile->primitive_count = tile->broad_count = tile->segment_count = 0;
 }

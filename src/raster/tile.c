@@ -300,12 +300,9 @@ open_tile(const struct bw_front *front, struct bw_worker *worker, struct chain *
     tile->planes = (uint8_t *)(space + 1);
     tile->code_scratch = tile->planes + framebuffer->tile_B;
     *chains = (struct chain *)(tile->planes + framebuffer->tile_B + code_B);
-    tile->args = (struct bw_fragment_args){
-        .quads = &tile->visible,
-        .primitives = tile->primitives,
-        .bin_memory = front->bins->memory,
-
-    };
+    tile->args.quads = &tile->visible;
+    tile->args.primitives = tile->primitives;
+    tile->args.bin_memory = front->bins->memory;
     for (unsigned i = 0; i < BW_MAX_COLOR_ATTACHMENTS; i++)
         tile->args.colors[i] = bw_tile_surface(tile, i);
     tile->scissor = (struct bw_box){.x0 = -1};
@@ -321,7 +318,8 @@ start_tile(struct bw_tile *tile, int32_t x_px, int32_t y_px, uint32_t layer)
     tile->args.origin_px[1] = (float)y_px;
     tile->loaded = tile->written = 0;
     tile->open = (struct bw_segment){0};
-    tile->quad_count = tile->tested_count = tile->primitive_count = tile->segment_count = 0;
+    tile->quad_count = tile->tested_count = 0;
+    tile->primitive_count = tile->broad_count = tile->segment_count = 0;
 }
 
 static void

@@ -46,7 +46,7 @@ struct bw_tile {
     uint32_t loaded, written;   /* a bit per surface */
 
     struct bw_segment open; /* takes new quads, from its `end` on */
-    uint32_t quad_count, tested_count, primitive_count, segment_count;
+    uint32_t quad_count, tested_count, primitive_count, broad_count, segment_count;
 
     struct bw_tester late_tester;
     uint64_t late_samples; /* that have passed it */
@@ -60,6 +60,7 @@ struct bw_tile {
     struct bw_quad_lanes pair_columns[BW_TILE_ROW_QUADS / 2 + 1], pair_rows[BW_TILE_ROW_QUADS + 1];
 
     struct bw_segment segments[BW_MAX_SEGMENTS];
+    uint16_t broad[BW_MAX_TILE_PRIMITIVES]; /* the primitives that get input planes */
     _Alignas(64) struct bw_interpolants primitives[BW_MAX_TILE_PRIMITIVES];
     struct bw_quads waiting, visible;
 };

@@ -24,11 +24,11 @@ static const struct frame {
     const char *prologue;
 } frames[] = {
     {"opaque", 0x4deb3fe01e11944a, VK_PRIMITIVE_TOPOLOGY_TRIANGLE_LIST, 1, false, ""},
-    {"blended", 0x63d49160e46989b9, VK_PRIMITIVE_TOPOLOGY_TRIANGLE_LIST, 1, true, ""},
+    {"blended", 0xc07ad30b3de86123, VK_PRIMITIVE_TOPOLOGY_TRIANGLE_LIST, 1, true, ""},
     {"multisampled", 0xd130218a1911597c, VK_PRIMITIVE_TOPOLOGY_TRIANGLE_LIST, 4, false, ""},
-    {"cut out", 0x3984a3a1b422309a, VK_PRIMITIVE_TOPOLOGY_TRIANGLE_LIST, 1, false,
+    {"cut out", 0xe1eb59e7d82fe2c1, VK_PRIMITIVE_TOPOLOGY_TRIANGLE_LIST, 1, false,
      "if (smooth_color.a < 0.4) demote;"},
-    {"lines", 0x249919200363db89, VK_PRIMITIVE_TOPOLOGY_LINE_LIST, 8, true, ""},
+    {"lines", 0x8d3bba70a60a6219, VK_PRIMITIVE_TOPOLOGY_LINE_LIST, 8, true, ""},
 };
 
 /* In perspective, of many sizes, and some through the near plane. */

@@ -130,64 +130,84 @@ fixed_factors(struct ir_builder *b, ir_val source, ir_val destination, uint8_t c
     return ir_xor_i(b, ir_permute8(b, source, other, ir_i32(b, selector)), inversion);
 }
 
-/* Each byte of `texel` times its factor, as two words of 16-bit products. */
-static void
-fixed_products(struct ir_builder *b, ir_val source, ir_val destination, ir_val texel, uint8_t color,
-               uint8_t alpha, ir_val products[2])
-{
-    for (unsigned odd = 0; odd < 2; odd++) {
-        ir_val bytes = odd ? ir_ushr16_i(b, texel, 8) : ir_and_i(b, texel, 0x00ff00ff);
-        products[odd] =
-            ir_mul16(b, bytes, fixed_factors(b, source, destination, color, alpha, odd));
-    }
-}
-
-/* Divides by 255, rounding to nearest. */
-static ir_val
-fixed_texel(struct ir_builder *b, const ir_val products[2])
-{
-    ir_val halves[2];
-    for (unsigned odd = 0; odd < 2; odd++)
-        halves[odd] = ir_umulhi16_i(b, ir_add16_i(b, products[odd], 0x00800080), 0x01010101);
-    return ir_or(b, halves[0], ir_shl16_i(b, halves[1], 8));
-}
-
+/* Each byte of `texel` times its factor. (x + 128) * 257 >> 16 is x / 255, rounded to nearest. */
 static ir_val
 fixed_term(struct ir_builder *b, ir_val source, ir_val destination, ir_val texel, uint8_t color,
            uint8_t alpha)
 {
     if (color == alpha && factor_of(color).operand == OPERAND_ZERO)
         return factor_of(color).inverted ? texel : ir_i32(b, 0);
-    ir_val products[2];
-    fixed_products(b, source, destination, texel, color, alpha, products);
-    return fixed_texel(b, products);
-}
-
-/* Whether the sum of both products stays within 255 * 255, so that it is rounded only once. */
-static bool
-is_weighted_mean(const struct bw_blend_key *key, bool is_alpha)
-{
-    if (key->source == VK_BLEND_FACTOR_ZERO || key->destination == VK_BLEND_FACTOR_ZERO)
-        return true;
-    return key->destination == VK_BLEND_FACTOR_ONE_MINUS_SRC_ALPHA &&
-           (is_alpha || key->source == VK_BLEND_FACTOR_SRC_ALPHA);
+    ir_val halves[2];
+    for (unsigned odd = 0; odd < 2; odd++) {
+        ir_val bytes = odd ? ir_ushr16_i(b, texel, 8) : ir_and_i(b, texel, 0x00ff00ff);
+        ir_val products =
+            ir_mul16(b, bytes, fixed_factors(b, source, destination, color, alpha, odd));
+        halves[odd] = ir_umulhi16_i(b, ir_add16_i(b, products, 0x00800080), 0x01010101);
+    }
+    return ir_or(b, halves[0], ir_shl16_i(b, halves[1], 8));
 }
 
 static ir_val
 blend_bytes(struct ir_builder *b, const struct bw_color_key *key, ir_val s, ir_val d)
 {
-    const struct bw_blend_key *color = &key->color, *alpha = &key->alpha;
-    if (!is_weighted_mean(color, false) || !is_weighted_mean(alpha, true)) {
-        ir_val from_source = fixed_term(b, s, d, s, color->source, alpha->source);
-        return ir_uaddsat8(b, from_source,
-                           fixed_term(b, s, d, d, color->destination, alpha->destination));
+    ir_val from_source = fixed_term(b, s, d, s, key->color.source, key->alpha.source);
+    return ir_uaddsat8(b, from_source,
+                       fixed_term(b, s, d, d, key->color.destination, key->alpha.destination));
+}
+
+/* --- Compositing: the source's term in floats, and the destination's in fixed point ------------
+ */
+
+/* Adding this leaves a rounded integer in the low bits of a float. */
+#define ROUNDER 0x1p23f
+
+static bool
+is_one_or_source_alpha(uint8_t factor)
+{
+    return factor == VK_BLEND_FACTOR_ONE || factor == VK_BLEND_FACTOR_SRC_ALPHA;
+}
+
+static bool
+is_compositing(const struct bw_blend *blend)
+{
+    const struct bw_color_key *key = blend->key;
+    return suits_fixed_point(blend) && is_one_or_source_alpha(key->color.source) &&
+           is_one_or_source_alpha(key->alpha.source) &&
+           key->color.destination == key->alpha.destination &&
+           (key->color.destination == VK_BLEND_FACTOR_ONE ||
+            key->color.destination == VK_BLEND_FACTOR_ONE_MINUS_SRC_ALPHA);
+}
+
+/* The source is clamped already. */
+static ir_val
+weighted_source(struct ir_builder *b, const struct bw_blend *blend)
+{
+    ir_val whole = ir_f32(b, 255), by_alpha = ir_fmul(b, blend->source[3], whole);
+    ir_val texel = ir_i32(b, 0);
+    for (unsigned channel = 0; channel < 4; channel++) {
+        const uint8_t factor = channel == 3 ? blend->key->alpha.source : blend->key->color.source;
+        const unsigned shift = blend->format->channels[channel].shift;
+        ir_val scale = factor == VK_BLEND_FACTOR_ONE ? whole : by_alpha;
+        ir_val bits =
+            ir_bitcast(b, IR_I32, ir_ffma(b, blend->source[channel], scale, ir_f32(b, ROUNDER)));
+        texel = ir_or(b, texel, shift ? ir_shl_i(b, bits, shift) : ir_and_i(b, bits, 0xff));
     }
-    ir_val sums[2], products[2];
-    fixed_products(b, s, d, s, color->source, alpha->source, sums);
-    fixed_products(b, s, d, d, color->destination, alpha->destination, products);
-    for (unsigned odd = 0; odd < 2; odd++)
-        sums[odd] = ir_add16(b, sums[odd], products[odd]);
-    return fixed_texel(b, sums);
+    return texel;
+}
+
+static ir_val
+composite(struct ir_builder *b, const struct bw_blend *blend, ir_val destination)
+{
+    if (blend->key->color.destination == VK_BLEND_FACTOR_ONE_MINUS_SRC_ALPHA) {
+        ir_val rounded =
+            ir_ffma(b, blend->source[3], ir_f32(b, -INT16_MAX), ir_f32(b, ROUNDER + INT16_MAX));
+        ir_val bits = ir_bitcast(b, IR_I32, rounded);
+        ir_val in_both_halves = ir_permute8(b, bits, bits, ir_i32(b, 0x01000100));
+        ir_val even = ir_mulrs16(b, ir_and_i(b, destination, 0x00ff00ff), in_both_halves);
+        ir_val odd = ir_mulrs16(b, ir_ushr16_i(b, destination, 8), in_both_halves);
+        destination = ir_or(b, even, ir_shl16_i(b, odd, 8));
+    }
+    return ir_uaddsat8(b, blend->packed[0], destination);
 }
 
 /* --- Logic operations and the whole ------------------------------------------------------------
@@ -221,13 +241,15 @@ void
 bw_blend_prepare(struct ir_builder *b, struct bw_blend *blend)
 {
     blend->format = bw_format_from_id(blend->key->format);
-    if (!blend->key->blends || suits_fixed_point(blend)) {
+    if (!blend->key->blends || (suits_fixed_point(blend) && !is_compositing(blend))) {
         bw_texel_pack(b, blend->format, blend->source, blend->packed);
         return;
     }
     clamp_operand(b, blend->format, blend->source);
     clamp_operand(b, blend->format, blend->dual_source);
     clamp_operand(b, blend->format, blend->constants);
+    if (is_compositing(blend))
+        blend->packed[0] = weighted_source(b, blend);
 }
 
 void
@@ -241,6 +263,8 @@ bw_blend_apply(struct ir_builder *b, const struct bw_blend *blend, ir_val *words
             result[i] = key->has_logic_op ? logic_op(b, key->logic_op, blend->packed[i], words[i])
                                           : blend->packed[i];
         }
+    } else if (is_compositing(blend)) {
+        result[0] = composite(b, blend, words[0]);
     } else if (suits_fixed_point(blend)) {
         result[0] = blend_bytes(b, key, blend->packed[0], words[0]);
     } else {

@@ -247,6 +247,7 @@ shade(struct ir_builder *b, struct fragment *fragment)
     const struct bw_fragment_key *key = fragment->batch.key;
     fragment->alive = ir_variable(b, ir_ine_i(b, fragment->mask, 0));
     fragment->outputs = ir_array(b, BW_SLOT_COUNT);
+    bw_interpolate_inputs(b, &fragment->batch);
     ir_inline(b, fragment->body, lower, fragment);
 
     ir_val mask = shaded_mask(b, fragment);

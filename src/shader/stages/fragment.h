@@ -1,8 +1,9 @@
 /* The fragment stage: interpolates, runs the shader and blends into a tile, four quads at a time.
  *
  * Its code takes a struct bw_fragment_args as `a`, and as `b` a count of quads that is a multiple
- * of four. The quads may come from different primitives of one draw. The depth and stencil tests
- * are the rasteriser's: it has run them before, or the code calls back for them.
+ * of four. The quads may come from different primitives of one draw, unless `c` is set: they are
+ * then of one triangle, whose input planes the arguments have. The depth and stencil tests are the
+ * rasteriser's: it has run them before, or the code calls back for them.
  */
 #pragma once
 
@@ -55,6 +56,14 @@ struct bw_interpolants {
 
 #define BW_BACK_FACING 1u
 
+/* The inputs of a large triangle, by vertex word. Each is its value at vertex 0 plus a plane, which
+ * is over w unless the input is without perspective. This takes a third of the work per batch. */
+struct bw_input_planes {
+    struct bw_plane inverse_w;
+    float at_vertex0[BW_MAX_VERTEX_B / 4];
+    float at_origin[BW_MAX_VERTEX_B / 4], per_x[BW_MAX_VERTEX_B / 4], per_y[BW_MAX_VERTEX_B / 4];
+};
+
 /* A batch on its way through the late tests. */
 struct bw_late_batch {
     uint32_t masks[BW_LANES]; /* in BW_PIXEL_BITS; the tests clear the samples that fail */
@@ -73,6 +82,7 @@ struct bw_fragment_args {
     uint32_t view_index;
     float line_width;
     float blend_constants[4];
+    struct bw_input_planes inputs;
 };
 
 /* Vulkan's enums in bytes; all zero for an attachment that is not written. */
@@ -97,6 +107,14 @@ struct bw_fragment_key {
     bool late_tests;
     uint8_t padding[2];
 };
+
+/* `info` is a fragment shader's, or NULL. */
+static inline bool
+bw_slot_is_flat(const struct bw_shader_info *info, uint32_t slot)
+{
+    return (slot >= BW_SLOT_LAYER && slot <= BW_SLOT_PRIMITIVE_ID) ||
+           (info && info->fragment.interpolation[slot] & BW_INTERP_FLAT);
+}
 
 /* Whether the result depends on what the attachment held. No two quads of a batch may then cover
  * the same sample. */

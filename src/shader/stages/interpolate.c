@@ -90,13 +90,9 @@ centroid_spot(struct ir_builder *b, const struct bw_fragment_batch *batch)
 }
 
 static struct bw_spot
-input_spot(struct ir_builder *b, const struct bw_fragment_batch *batch,
-           const struct ir_instr *instr, unsigned interpolation)
+requested_spot(struct ir_builder *b, const struct bw_fragment_batch *batch,
+               const struct ir_instr *instr)
 {
-    if (instr->op == IR_INPUT) {
-        return interpolation & BW_INTERP_CENTROID ? centroid_spot(b, batch)
-                                                  : sample_spot(b, batch, batch->sample);
-    }
     if (instr->imm == IR_AT_CENTROID)
         return centroid_spot(b, batch);
     if (instr->imm == IR_AT_SAMPLE)
@@ -125,6 +121,59 @@ interpolate(struct ir_builder *b, const struct bw_fragment_batch *batch, uint32_
     return value;
 }
 
+#define input_plane(b, batch, member) bw_fragment_arg(b, batch, IR_F32, inputs.member)
+
+static ir_val
+interpolate_planes(struct ir_builder *b, const struct bw_fragment_batch *batch, uint32_t word,
+                   struct bw_spot spot, bool perspective)
+{
+    ir_val first = input_plane(b, batch, at_vertex0[word]);
+    ir_val rise = ir_ffma(b, input_plane(b, batch, per_x[word]), spot.x,
+                          input_plane(b, batch, at_origin[word]));
+    rise = ir_ffma(b, input_plane(b, batch, per_y[word]), spot.y, rise);
+    if (!perspective)
+        return ir_fadd(b, first, rise);
+    ir_val inverse_w = ir_ffma(b, input_plane(b, batch, inverse_w.per_x), spot.x,
+                               input_plane(b, batch, inverse_w.at_origin));
+    inverse_w = ir_ffma(b, input_plane(b, batch, inverse_w.per_y), spot.y, inverse_w);
+    return ir_ffma(b, rise, ir_fdiv(b, ir_f32(b, 1), inverse_w), first);
+}
+
+static bool
+is_interpolated(const struct bw_fragment_batch *batch, uint32_t slot)
+{
+    return bw_bitset_test(batch->info->inputs, slot) &&
+           bw_vertex_layout_has(&batch->key->layout, slot) && !bw_slot_is_flat(batch->info, slot);
+}
+
+static void
+set_inputs(struct ir_builder *b, const struct bw_fragment_batch *batch, bool from_planes)
+{
+    for (uint32_t slot = 0; slot < BW_SLOT_VERTEX_COUNT; slot++) {
+        if (!is_interpolated(batch, slot))
+            continue;
+        const unsigned mode = batch->info->fragment.interpolation[slot];
+        const uint32_t word = bw_vertex_layout_word(&batch->key->layout, slot);
+        const struct bw_spot spot = mode & BW_INTERP_CENTROID
+                                        ? centroid_spot(b, batch)
+                                        : sample_spot(b, batch, batch->sample);
+        ir_val value = (from_planes ? interpolate_planes : interpolate)(
+            b, batch, word, spot, !(mode & BW_INTERP_NO_PERSPECTIVE));
+        ir_set_at(b, batch->inputs, ir_i32(b, slot), value);
+    }
+}
+
+void
+bw_interpolate_inputs(struct ir_builder *b, struct bw_fragment_batch *batch)
+{
+    batch->inputs = ir_array(b, BW_SLOT_VERTEX_COUNT);
+    ir_push_if(b, ir_ine_i(b, ir_arg(b, BW_ARG_C), 0));
+    set_inputs(b, batch, true);
+    ir_push_else(b);
+    set_inputs(b, batch, false);
+    ir_pop(b);
+}
+
 static ir_val
 primitive_id(struct ir_builder *b, const struct bw_fragment_batch *batch)
 {
@@ -142,11 +191,12 @@ slot_input(struct ir_builder *b, const struct bw_fragment_batch *batch,
         return slot == BW_SLOT_PRIMITIVE_ID ? primitive_id(b, batch) : ir_const(b, instr->type, 0);
 
     const uint32_t word = bw_vertex_layout_word(layout, slot);
-    const unsigned interpolation = batch->info->fragment.interpolation[slot];
-    if (interpolation & BW_INTERP_FLAT || instr->type != IR_F32)
+    if (!is_interpolated(batch, slot) || instr->type != IR_F32)
         return load_linked(b, batch, instr->type, load_link(b, batch, PLANE(inverse_w)), word);
-    return interpolate(b, batch, word, input_spot(b, batch, instr, interpolation),
-                       !(interpolation & BW_INTERP_NO_PERSPECTIVE));
+    if (instr->op == IR_INPUT)
+        return ir_get_at(b, batch->inputs, ir_i32(b, slot), IR_F32);
+    return interpolate(b, batch, word, requested_spot(b, batch, instr),
+                       !(batch->info->fragment.interpolation[slot] & BW_INTERP_NO_PERSPECTIVE));
 }
 
 static ir_val

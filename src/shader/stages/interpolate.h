@@ -17,10 +17,14 @@ struct bw_fragment_batch {
     ir_val covered; /* before any test, in BW_PIXEL_BITS */
     ir_val sample;  /* NULL unless the shader runs for each */
     struct bw_spot centre;
+    ir_var inputs; /* by slot */
 };
 
 #define bw_fragment_arg(b, batch, type, member) \
     ir_load_field(b, type, (batch)->args, offsetof(struct bw_fragment_args, member))
+
+/* Interpolates the inputs that are not flat, ahead of the shader. */
+void bw_interpolate_inputs(struct ir_builder *b, struct bw_fragment_batch *batch);
 
 /* The value of an IR_INPUT, an IR_INTERPOLATE or an IR_SYSVAL. */
 ir_val bw_fragment_input(struct ir_builder *b, const struct bw_fragment_batch *batch,
