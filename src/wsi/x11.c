@@ -246,8 +246,8 @@ close_output(struct bw_output *base)
             ignore_outcome(connection,
                            shm.xcb_shm_detach_checked(connection, output->buffers[i].segment));
     }
-    ignore_outcome(connection, xcb.xcb_free_gc_checked(connection, output->context));
-    xcb.xcb_flush(connection);
+    /* Waiting for this means that the server has let go of the memory too. */
+    succeeds(connection, xcb.xcb_free_gc_checked(connection, output->context));
 }
 
 static VkResult
