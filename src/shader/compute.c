@@ -175,8 +175,7 @@ lower_workgroup_id(struct ir_builder *b, const struct ir_instr *instr, ir_val *r
 }
 
 static void
-build_compute(struct ir_builder *b, const struct ir_shader *body, const struct bw_shader_info *info,
-              const void *key)
+build_row(struct ir_builder *b, const struct ir_shader *body, const struct bw_shader_info *info)
 {
     const uint32_t *size = info->compute.size;
     struct kernel kernel = {.size = size,
@@ -203,6 +202,19 @@ build_compute(struct ir_builder *b, const struct ir_shader *body, const struct b
     ir_break_if(b, ir_ule_i(b, left, kernel.packed), loop);
     ir_repeat_with(b, &next, 1);
     ir_pop(b);
+}
+
+static void
+build_compute(struct ir_builder *b, const struct ir_shader *body, const struct bw_shader_info *info,
+              const void *key)
+{
+    struct ir_shader *row = ir_shader_create(b->context);
+    struct ir_builder row_builder;
+
+    ir_builder_init(&row_builder, row);
+    build_row(&row_builder, body, info);
+    ir_defer_atomics(row);
+    ir_inline(b, row, NULL, NULL);
 }
 
 const struct bw_stage bw_compute_stage = {"compute", build_compute};

@@ -3,6 +3,7 @@ unit_tests += {
     'function.c',
     'test_accesses.c',
     'test_arithmetic.c',
+    'test_atomics.c',
     'test_barriers.c',
     'test_passes.c',
   ),

@@ -91,8 +91,9 @@ next_stop(struct emitter *e, const struct ir_list *list, const struct ir_instr *
                                                                         : junction->end;
 }
 
+/* Leaves the active lanes, and their values, waiting at the target. */
 static void
-emit_break(struct emitter *e, const struct ir_instr *instr)
+arrive(struct emitter *e, const struct ir_instr *instr)
 {
     struct ll *ll = e->ll;
     const struct ir_instr *target = instr->target;
@@ -101,7 +102,13 @@ emit_break(struct emitter *e, const struct ir_instr *instr)
     pass_values(e, instr, target->results, shape_of(e, target).merges);
     if (arrived)
         ll_set(ll, arrived, ll_or(ll, ll_get(ll, arrived), full_mask(e)));
-    ll_jump(ll, next_stop(e, instr->list, target));
+}
+
+static void
+emit_break(struct emitter *e, const struct ir_instr *instr)
+{
+    arrive(e, instr);
+    ll_jump(e->ll, next_stop(e, instr->list, instr->target));
 }
 
 static void
@@ -146,16 +153,22 @@ emit_repeat(struct emitter *e, const struct ir_instr *instr)
 
 static void emit_list(struct emitter *e, const struct ir_list *list);
 
+/* The break that a list consists of, or NULL. */
+static const struct ir_instr *
+lone_break(const struct emitter *e, const struct ir_list *list)
+{
+    const struct ir_instr *first = list->first;
+    while (!e->job->live[first->id])
+        first = first->next;
+    return first->op == IR_BREAK ? first : NULL;
+}
+
 /* A side that only passes values on is cheaper to run than to skip. */
 static void
 emit_masked_side(struct emitter *e, const struct ir_list *side, ll_val mask,
                  LLVMBasicBlockRef after)
 {
-    const struct ir_instr *first = side->first;
-    while (!e->job->live[first->id])
-        first = first->next;
-
-    if (first->op != IR_BREAK) {
+    if (!lone_break(e, side)) {
         LLVMBasicBlockRef taken = ll_block(e->ll);
         ll_branch(e->ll, any_lane(e->ll, mask), taken, after);
         ll_enter(e->ll, taken);
@@ -238,10 +251,56 @@ leave_construct(struct emitter *e, const struct ir_instr *instr, const struct ju
     receive_values(e, instr->results, instr->result_count);
 }
 
+/* For `if (varying) break;` at the top level of a loop, that break. */
+static const struct ir_instr *
+find_loop_exit(const struct emitter *e, const struct ir_instr *instr)
+{
+    const struct ir_instr *loop = instr->list->owner;
+    if (instr->op != IR_IF || !loop || loop->op != IR_LOOP || instr->result_count ||
+        is_uniform(e, instr->src[0]))
+        return NULL;
+
+    const struct ir_instr *then = lone_break(e, &instr->construct->body),
+                          *otherwise = lone_break(e, &instr->construct->otherwise);
+    if (!then || !otherwise || instr->construct->break_count != 1)
+        return NULL;
+    return then->target == instr ? otherwise : then;
+}
+
+/* In most turns no lane leaves, and then one test is all that it costs. */
+static void
+emit_loop_exit(struct emitter *e, const struct ir_instr *instr, const struct ir_instr *exit)
+{
+    struct ll *ll = e->ll;
+    LLVMBasicBlockRef some_leave = ll_block(ll), go_on = ll_block(ll);
+    ll_val staying = ll_variable(ll, vector_type(ll, IR_BOOL));
+    ll_val before = full_mask(e), condition = get_vector(e, instr->src[0]);
+    ll_val leaving = ll_both(
+        ll, e->mask, exit->list == &instr->construct->body ? condition : ll_not(ll, condition));
+
+    ll_set(ll, staying, before);
+    ll_branch(ll, any_lane(ll, leaving), some_leave, go_on);
+
+    ll_enter(ll, some_leave);
+    e->mask = leaving;
+    arrive(e, exit);
+    ll_set(ll, staying, ll_xor(ll, before, leaving));
+    ll_branch(ll, any_lane(ll, ll_get(ll, staying)), go_on, next_stop(e, instr->list, NULL));
+
+    ll_enter(ll, go_on);
+    e->mask = ll_get(ll, staying);
+}
+
 static void
 emit_construct(struct emitter *e, const struct ir_instr *instr)
 {
     struct ll *ll = e->ll;
+    const struct ir_instr *exit = find_loop_exit(e, instr);
+    if (exit) {
+        emit_loop_exit(e, instr, exit);
+        return;
+    }
+
     struct junction junction = {.end = ll_block(ll)};
     ll_val mask = e->mask;
 

@@ -1,6 +1,7 @@
 base_sources += files(
   'arrays.c',
   'collective.c',
+  'defer_atomics.c',
   'fuse.c',
   'loop_subgroups.c',
   'merge_accesses.c',

@@ -34,6 +34,10 @@ void ir_predicate_barriers(struct ir_shader *shader);
  * becomes a loop over the subgroups. Replaces IR_BARRIER and the SubgroupId system value. */
 void ir_loop_subgroups(struct ir_shader *shader, uint32_t invocations);
 
+/* Lets atomics whose effect the function cannot see take effect when it ends. They must all be
+ * inside its last instruction, a loop. */
+void ir_defer_atomics(struct ir_shader *shader);
+
 /* By id: barriers, and the control flow that a workgroup must run together to reach them. */
 const bool *ir_find_collective(const struct ir_shader *shader);
 
