@@ -207,6 +207,18 @@ PASS_TEST(shapes_follow_address_arithmetic)
     expect_shape(b, ir_imul(b, index, index), 1, 0, IR_PROVED);
 }
 
+PASS_TEST(a_loop_that_strides_over_whole_subgroups_is_uniform)
+{
+    const ir_val first = ir_iadd(b, ir_shl_i(b, uniform(b, IR_I32, 0), 4), ir_lane(b));
+    const struct ir_for loop = ir_push_for(b, first, ir_i32(b, 1024), ir_i32(b, 256));
+    keep(b, ir_udiv_i(b, loop.index, 16));
+    ir_pop_for(b, &loop);
+    ir_optimise(b->shader);
+
+    expect_shape(b, find(b, IR_IF).last->src[0], 16, 0, IR_PROVED);
+    expect_shape(b, find(b, IR_STORE).last->src[IR_SRC_DATA], 16, 0, IR_PROVED);
+}
+
 PASS_TEST(a_counter_is_uniform_inside_a_divergent_loop_only)
 {
     const struct ir_for loop = count_to(b, ir_lane(b));

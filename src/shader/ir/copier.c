@@ -1,5 +1,6 @@
 #include "shader/ir/copier.h"
 
+#define MAX_STEP_TERMS 4
 #define MAX_SOURCES 32 /* of anything but a loop or a jump */
 
 ir_val
@@ -151,6 +152,35 @@ is_carried(const struct ir_copier *c, const struct ir_instr *loop, uint32_t inde
            last->src[index] != loop->src[index];
 }
 
+/* If `next` is `param` plus some terms, their trailing zeros; otherwise -1. */
+static int
+step_zeros(const struct ir_instr *param, const struct ir_instr *next)
+{
+    int zeros = (int)ir_type_bits(param->type);
+    for (unsigned terms = 0; next->op == IR_IADD && terms < MAX_STEP_TERMS; terms++) {
+        const bool second = next->src[1] == param;
+        zeros = BW_MIN(zeros, next->src[!second]->zeros);
+        next = next->src[second];
+    }
+    return next == param ? zeros : -1;
+}
+
+/* A counter that starts as `x + lanes` is carried without its lanes, which leaves it uniform. */
+static ir_val
+lanes_of_counter(struct ir_copier *c, const struct ir_instr *loop, uint32_t index)
+{
+    uint64_t constant;
+    ir_val start = ir_split_offset(ir_copier_value(c, loop->src[index]), &constant);
+
+    if (start && start->op == IR_IADD)
+        start = start->src[1];
+    return start && start->op == IR_LANES &&
+                   step_zeros(loop->construct->params[index],
+                              loop->construct->body.last->src[index]) >= 0
+               ? start
+               : NULL;
+}
+
 /* Of the values that `instr` passes to a loop's parameters, those that change from turn to turn. */
 static ir_val *
 carried_values(struct ir_copier *c, const struct ir_instr *loop, const struct ir_instr *instr,
@@ -159,10 +189,25 @@ carried_values(struct ir_copier *c, const struct ir_instr *loop, const struct ir
     ir_val *values = IR_TEMP(c->b->context, ir_val, loop->src_count);
     *count = 0;
     for (uint32_t i = 0; i < loop->src_count; i++) {
-        if (is_carried(c, loop, i))
-            values[(*count)++] = ir_copier_value(c, instr->src[i]);
+        if (!is_carried(c, loop, i))
+            continue;
+        const ir_val value = ir_copier_value(c, instr->src[i]),
+                     lanes = lanes_of_counter(c, loop, i);
+        values[(*count)++] = lanes ? ir_isub(c->b, value, lanes) : value;
     }
     return values;
+}
+
+static void
+map_param(struct ir_copier *c, const struct ir_instr *loop, uint32_t index, ir_val copy)
+{
+    const struct ir_instr *param = loop->construct->params[index];
+    const int zeros = step_zeros(param, loop->construct->body.last->src[index]);
+    const ir_val lanes = lanes_of_counter(c, loop, index);
+
+    if (zeros > 0)
+        copy->zeros = BW_MIN(zeros, copy->parent->src[copy->imm]->zeros);
+    c->map[param->id] = lanes ? ir_iadd(c->b, copy, lanes) : copy;
 }
 
 static void
@@ -183,7 +228,7 @@ copy_loop(struct ir_copier *c, const struct ir_instr *loop)
     copy->flags = loop->flags;
     for (uint32_t i = 0, carried = 0; i < loop->src_count; i++) {
         if (is_carried(c, loop, i))
-            c->map[construct->params[i]->id] = copy->construct->params[carried++];
+            map_param(c, loop, i, copy->construct->params[carried++]);
     }
     ir_copier_list(c, &construct->body);
     ir_pop(c->b);

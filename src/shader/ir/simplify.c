@@ -148,6 +148,9 @@ simplify_shift(struct ir_builder *b, enum ir_op op, ir_val x, ir_val y)
         return ir_alu(b, op, x, ir_const(b, y->type, y->imm % width), NULL);
     if (x->op == op && ir_is_const(x->src[1]) && x->src[1]->imm + y->imm < width)
         return ir_alu(b, op, x->src[0], ir_const(b, y->type, x->src[1]->imm + y->imm), NULL);
+    if (op == IR_USHR && x->op == IR_SHL && ir_is_const(x->src[1]) && x->src[1]->imm >= y->imm &&
+        x->src[0]->max <= all_bits(x) >> x->src[1]->imm)
+        return ir_shl_i(b, x->src[0], x->src[1]->imm - y->imm);
     if (op == IR_USHR && x->max >> y->imm == 0)
         return ir_const(b, x->type, 0);
     if (op == IR_SHL ? has_known_term(x) : op == IR_USHR && is_aligned_sum(x))
@@ -243,13 +246,33 @@ simplify_equality(struct ir_builder *b, bool equal, ir_val x, ir_val y)
     return NULL;
 }
 
+/* Compared with a multiple of `1 << zeros`, the lanes in `x + lanes` may make no difference. */
+static ir_val
+without_low_lanes(struct ir_builder *b, ir_val value, unsigned zeros)
+{
+    uint64_t constant;
+    const ir_val sum = ir_split_offset(value, &constant);
+
+    if (!sum || !is_sum_with(sum, IR_LANES))
+        return NULL;
+    const uint64_t low_bits = bw_bit_mask(bw_log2(sum->src[1]->max) + 1);
+    if (low_bits > bw_bit_mask(BW_MIN(zeros, sum->src[0]->zeros)) || constant & low_bits)
+        return NULL;
+    return ir_iadd_i(b, sum->src[0], constant);
+}
+
 static ir_val
 simplify_order(struct ir_builder *b, enum ir_op op, ir_val x, ir_val y)
 {
     const bool or_equal = op == IR_ULE || op == IR_SLE;
 
+    const ir_val aligned =
+        or_equal ? without_low_lanes(b, y, x->zeros) : without_low_lanes(b, x, y->zeros);
+
     if (x == y)
         return ir_bool(b, or_equal);
+    if (aligned)
+        return ir_alu(b, op, or_equal ? x : aligned, or_equal ? aligned : y, NULL);
     if ((op == IR_SLT || op == IR_SLE) && !(is_positive(x) && is_positive(y)))
         return NULL;
     if (ir_is_const(y) && (or_equal ? x->max <= y->imm : x->max < y->imm))

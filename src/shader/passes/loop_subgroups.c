@@ -145,7 +145,8 @@ needs_store(const struct looper *l, const struct ir_instr *passer, uint32_t inde
 {
     const struct ir_instr *receiver = ir_receivers(passer)[index], *value = passer->src[index];
     return l->c.live[receiver->id] && l->plan.values[receiver->id].passage == IR_PASS_MEMORY &&
-           value != receiver && l->plan.values[value->id].shares != receiver;
+           value != receiver && l->plan.values[value->id].shares != receiver &&
+           l->plan.values[receiver->id].shares != value;
 }
 
 /* Whether the region that starts with `instr` does nothing unless the if `instr` is taken. */
@@ -179,11 +180,12 @@ stop_early(struct looper *l, const struct ir_instr *condition)
 
     if (l->subgroups == 1 || l->invocations % BW_LANES || !(is_below || is_first) ||
         l->plan.values[condition->id].passage != IR_PASS_RECOMPUTE ||
-        !ir_shape_is_uniform(l->plan.in_workgroup[condition->src[1]->id]) ||
-        fetch(l, condition->src[0]) != invocation_index(l))
+        !ir_shape_is_uniform(l->plan.in_workgroup[condition->src[1]->id]))
         return;
 
-    const ir_val first = ir_imul_i(b, l->subgroup, BW_LANES);
+    const ir_val first = ir_imul_i(b, l->subgroup, BW_LANES), index = fetch(l, condition->src[0]);
+    if (index != first && index != invocation_index(l))
+        return;
     const ir_val passes =
         ir_alu(b, is_first ? IR_ULE : condition->op, first, fetch(l, condition->src[1]), NULL);
     ir_break_if(b, ir_not(b, passes), l->loop);

@@ -107,6 +107,20 @@ share_parameters(struct planner *p, const struct ir_instr *repeat)
     }
 }
 
+/* What a loop leaves in a parameter can stay there. */
+static void
+share_results(struct planner *p, const struct ir_instr *instr)
+{
+    const struct ir_instr *jump = instr->construct->breaks;
+
+    for (uint32_t i = 0; instr->construct->break_count == 1 && i < instr->result_count; i++) {
+        const struct ir_instr *value = jump->src[i];
+        if (value->op == IR_PARAM && p->plan.values[value->id].passage == IR_PASS_MEMORY &&
+            value->list->depth > instr->list->depth)
+            p->plan.values[instr->results[i]->id].shares = value;
+    }
+}
+
 static void plan_list(struct planner *p, const struct ir_list *list);
 
 /* What goes to memory is stored by the region that ends here; the rest is read after it. */
@@ -135,6 +149,7 @@ plan_collective(struct planner *p, ir_val instr)
     if (ir_is(instr, IR_CONSTRUCT)) {
         plan_list(p, &instr->construct->body);
         plan_list(p, &instr->construct->otherwise);
+        share_results(p, instr);
     }
 }
 

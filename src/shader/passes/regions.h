@@ -16,7 +16,7 @@ enum ir_passage {
 
 struct ir_outer_value {
     enum ir_passage passage;
-    const struct ir_instr *shares; /* the loop parameter whose memory it is written straight to */
+    const struct ir_instr *shares; /* the loop parameter whose memory it uses */
 
     /* Private. */
     uint32_t region, noted_region;
