@@ -27,7 +27,10 @@ struct job {
     const struct bw_shader_env *env;
     const struct bw_code *code;
     const struct grid *grid;
-    uint64_t done; /* workgroups, in order of x, y and z */
+    struct bw_worker *self;         /* the queue's thread */
+    uint64_t done;                  /* workgroups, in order of x, y and z */
+    _Alignas(64) uint64_t timed_ns; /* written while other threads read the rest */
+    uint64_t timed_count;
 };
 
 static void
@@ -56,14 +59,27 @@ run_workgroups(void *data, struct bw_worker *worker, uint64_t first, uint64_t co
     }
 }
 
-/* Runs `count` more workgroups on this thread, and returns what each took. */
-static uint64_t
-run_alone(struct bw_exec *exec, struct job *job, uint64_t count)
+/* Only the queue's thread times its chunks, which leaves the cost of waking the others out. */
+static void
+run_timed(void *data, struct bw_worker *worker, uint64_t first, uint64_t count)
 {
+    struct job *job = data;
+    if (worker != job->self) {
+        run_workgroups(job, worker, first, count);
+        return;
+    }
+
     const uint64_t start_ns = bw_time_ns();
-    run_workgroups(job, exec->worker, 0, count);
-    job->done += count;
-    return (bw_time_ns() - start_ns) / count + 1;
+    run_workgroups(job, worker, first, count);
+    job->timed_ns += bw_time_ns() - start_ns;
+    job->timed_count += count;
+}
+
+/* 0 while nothing has been timed. */
+static uint64_t
+measured_workgroup_ns(const struct job *job)
+{
+    return job->timed_count ? job->timed_ns / job->timed_count + 1 : 0;
 }
 
 static uint64_t
@@ -75,41 +91,31 @@ chunk_size(uint64_t count, uint64_t workgroup_ns)
     return BW_CLAMP(even, MIN_CHUNK_NS / workgroup_ns + 1, MAX_CHUNK_NS / workgroup_ns + 1);
 }
 
-/* Runs `count` more workgroups on the pool, and returns about what each took. */
-static uint64_t
-run_shared(struct bw_exec *exec, struct job *job, uint64_t count, uint64_t workgroup_ns)
-{
-    const uint64_t start_ns = bw_time_ns(), chunk = chunk_size(count, workgroup_ns);
-    bw_pool_run(exec->worker, run_workgroups, job, count, chunk);
-    job->done += count;
-
-    const uint64_t threads = BW_MIN(bw_pool_size(), BW_DIV_ROUND_UP(count, chunk));
-    return (bw_time_ns() - start_ns) * threads / count + 1;
-}
-
 static bool
 is_short(uint64_t count, uint64_t workgroup_ns)
 {
     return workgroup_ns && count < MIN_SHARED_NS && count * workgroup_ns < MIN_SHARED_NS;
 }
 
-static uint64_t
-run_job(struct bw_exec *exec, struct job *job, uint64_t count, uint64_t workgroup_ns)
+static void
+run_job(struct job *job, uint64_t count, uint64_t workgroup_ns)
 {
     /* The cost may depend on the data: a quarter of the work shows whether it is short again. */
     if (is_short(count, workgroup_ns)) {
-        const uint64_t probe_ns = run_alone(exec, job, BW_DIV_ROUND_UP(count, 4));
-        if (job->done < count && is_short(count / 2, probe_ns)) {
-            run_workgroups(job, exec->worker, 0, count - job->done);
-            return probe_ns;
+        run_timed(job, job->self, 0, BW_DIV_ROUND_UP(count, 4));
+        job->done = job->timed_count;
+        workgroup_ns = measured_workgroup_ns(job);
+        if (is_short(count / 2, workgroup_ns)) {
+            run_workgroups(job, job->self, 0, count - job->done);
+            return;
         }
-        workgroup_ns = probe_ns;
     }
 
-    while (job->done < count && !bw_device_is_lost(job->device))
-        workgroup_ns =
-            run_shared(exec, job, BW_MIN(count - job->done, SLAB_WORKGROUPS), workgroup_ns);
-    return workgroup_ns;
+    while (job->done < count && !bw_device_is_lost(job->device)) {
+        const uint64_t slab = BW_MIN(count - job->done, SLAB_WORKGROUPS);
+        bw_pool_run(job->self, run_timed, job, slab, chunk_size(slab, workgroup_ns));
+        job->done += slab;
+    }
 }
 
 static bool
@@ -124,7 +130,11 @@ run_dispatch(struct bw_exec *exec, const void *payload)
 {
     struct bw_compute_pipeline *pipeline = bw_compute_exec_state(exec)->pipeline;
     struct job job = {
-        .device = exec->device, .env = &exec->env[VK_PIPELINE_BIND_POINT_COMPUTE], .grid = payload};
+        .device = exec->device,
+        .env = &exec->env[VK_PIPELINE_BIND_POINT_COMPUTE],
+        .grid = payload,
+        .self = exec->worker,
+    };
     const uint32_t *size = job.grid->args.workgroup_count;
     const uint64_t count = (uint64_t)size[0] * size[1] * size[2];
 
@@ -146,9 +156,8 @@ run_dispatch(struct bw_exec *exec, const void *payload)
     if (count == 1) {
         run_workgroups(&job, exec->worker, 0, 1);
     } else {
-        const uint64_t last_ns =
-            atomic_load_explicit(&pipeline->workgroup_ns, memory_order_relaxed);
-        atomic_store_explicit(&pipeline->workgroup_ns, run_job(exec, &job, count, last_ns),
+        run_job(&job, count, atomic_load_explicit(&pipeline->workgroup_ns, memory_order_relaxed));
+        atomic_store_explicit(&pipeline->workgroup_ns, measured_workgroup_ns(&job),
                               memory_order_relaxed);
     }
     bw_exec_count_compute_invocations(exec, count * pipeline->invocation_count);

@@ -14,21 +14,17 @@
 void
 bw_pattern_init(struct bw_pattern *pattern, const void *value, uint32_t value_B)
 {
-    for (uint32_t at = 0; at + value_B <= BW_PATTERN_B; at += value_B)
-        memcpy(pattern->bytes + at, value, value_B);
+    memcpy(pattern->bytes, value, value_B);
+    for (size_t done_B = value_B; done_B < BW_PATTERN_B; done_B *= 2)
+        memcpy(pattern->bytes + done_B, pattern->bytes, BW_MIN(done_B, BW_PATTERN_B - done_B));
 }
 
+/* Never copies from `dst`: the unbound blocks of a sparse buffer need not keep what is written. */
 void
 bw_fill_bytes(uint8_t *dst, const struct bw_pattern *pattern, size_t size_B)
 {
-    /* What is filled already is the pattern for the rest, while it stays in the first cache. */
-    size_t unit_B = BW_MIN(size_B, BW_PATTERN_B);
-    memmove(dst, pattern->bytes, unit_B);
-    for (size_t done_B = unit_B; done_B < size_B; done_B += unit_B) {
-        if (done_B <= 8192)
-            unit_B = done_B;
-        memcpy(dst + done_B, dst, BW_MIN(unit_B, size_B - done_B));
-    }
+    for (size_t done_B = 0; done_B < size_B; done_B += BW_PATTERN_B)
+        memmove(dst + done_B, pattern->bytes, BW_MIN(BW_PATTERN_B, size_B - done_B));
 }
 
 bool

@@ -4,7 +4,7 @@
 #include "cmd/exec.h"
 
 /* Every texel block's size divides it. */
-#define BW_PATTERN_B 384
+#define BW_PATTERN_B 1536
 
 struct bw_pattern {
     _Alignas(16) uint8_t bytes[BW_PATTERN_B];
