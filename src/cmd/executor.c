@@ -78,16 +78,20 @@ run_on(struct bw_queue *queue, uint32_t device_mask, bw_record_fn run, const voi
 
 /* Devices advance together, record by record, so a barrier orders their peer accesses too. */
 static void
-run_records(struct bw_queue *queue, const struct bw_cmd_buffer *cmd, uint32_t device_mask)
+run_records(struct bw_queue *queue, const struct bw_cmd_buffer *cmd, uint32_t device_mask,
+            unsigned depth)
 {
     for (const struct bw_record *record = cmd->first; record && !bw_device_is_lost(queue->device);
          record = record->next) {
         const uint32_t mask = device_mask & record->device_mask;
         if (record->run)
             run_on(queue, mask, record->run, record->payload);
-        else if (cmd->level == VK_COMMAND_BUFFER_LEVEL_PRIMARY)
+        else if (depth > BW_MAX_NESTING)
+            bw_device_lose(queue->device, "secondary command buffers nest deeper than %d",
+                           BW_MAX_NESTING);
+        else
             run_records(queue, bw_cmd_buffer_from_handle(*(const VkCommandBuffer *)record->payload),
-                        mask);
+                        mask, depth + 1);
     }
 }
 
@@ -126,7 +130,7 @@ bw_executor_run(struct bw_queue *queue, const struct bw_batch *batch)
     for (uint32_t i = 0; i < batch->cmd_buffer_count && !bw_device_is_lost(queue->device); i++) {
         const struct bw_batch_cmd_buffer *item = &batch->cmd_buffers[i];
         run_on(queue, item->device_mask, begin_cmd_buffer, batch);
-        run_records(queue, item->cmd, item->device_mask);
+        run_records(queue, item->cmd, item->device_mask, 0);
         used_devices |= item->device_mask;
     }
     run_on(queue, used_devices, end_batch, NULL);

@@ -40,6 +40,38 @@ bw_GetPhysicalDeviceFeatures(VkPhysicalDevice physicalDevice, VkPhysicalDeviceFe
     *pFeatures = features.features;
 }
 
+/* An image's bytes are the same in every layout. */
+static void
+list_host_copy_layouts(uint32_t *count, VkImageLayout *layouts)
+{
+    static const VkImageLayout all[] = {
+        VK_IMAGE_LAYOUT_GENERAL,
+        VK_IMAGE_LAYOUT_COLOR_ATTACHMENT_OPTIMAL,
+        VK_IMAGE_LAYOUT_DEPTH_STENCIL_ATTACHMENT_OPTIMAL,
+        VK_IMAGE_LAYOUT_DEPTH_STENCIL_READ_ONLY_OPTIMAL,
+        VK_IMAGE_LAYOUT_SHADER_READ_ONLY_OPTIMAL,
+        VK_IMAGE_LAYOUT_TRANSFER_SRC_OPTIMAL,
+        VK_IMAGE_LAYOUT_TRANSFER_DST_OPTIMAL,
+        VK_IMAGE_LAYOUT_PREINITIALIZED,
+        VK_IMAGE_LAYOUT_DEPTH_READ_ONLY_STENCIL_ATTACHMENT_OPTIMAL,
+        VK_IMAGE_LAYOUT_DEPTH_ATTACHMENT_STENCIL_READ_ONLY_OPTIMAL,
+        VK_IMAGE_LAYOUT_DEPTH_ATTACHMENT_OPTIMAL,
+        VK_IMAGE_LAYOUT_DEPTH_READ_ONLY_OPTIMAL,
+        VK_IMAGE_LAYOUT_STENCIL_ATTACHMENT_OPTIMAL,
+        VK_IMAGE_LAYOUT_STENCIL_READ_ONLY_OPTIMAL,
+        VK_IMAGE_LAYOUT_READ_ONLY_OPTIMAL,
+        VK_IMAGE_LAYOUT_ATTACHMENT_OPTIMAL,
+        VK_IMAGE_LAYOUT_PRESENT_SRC_KHR,
+        VK_IMAGE_LAYOUT_ATTACHMENT_FEEDBACK_LOOP_OPTIMAL_EXT,
+    };
+    struct bw_out_array out = bw_out_array(layouts, count);
+    for (size_t i = 0; i < BW_ARRAY_SIZE(all); i++) {
+        VkImageLayout *layout = bw_out_next(&out);
+        if (layout)
+            *layout = all[i];
+    }
+}
+
 VKAPI_ATTR void VKAPI_CALL
 bw_GetPhysicalDeviceProperties2(VkPhysicalDevice physicalDevice,
                                 VkPhysicalDeviceProperties2 *pProperties)
@@ -47,6 +79,13 @@ bw_GetPhysicalDeviceProperties2(VkPhysicalDevice physicalDevice,
     BW_FROM_HANDLE(bw_physical_device, physical, physicalDevice);
     pProperties->properties = physical->properties.core;
     bw_struct_map_fill(bw_properties_maps, &physical->properties, pProperties->pNext);
+
+    VkPhysicalDeviceHostImageCopyPropertiesEXT *host_copy =
+        bw_find_struct(pProperties->pNext, PHYSICAL_DEVICE_HOST_IMAGE_COPY_PROPERTIES_EXT);
+    if (host_copy) {
+        list_host_copy_layouts(&host_copy->copySrcLayoutCount, host_copy->pCopySrcLayouts);
+        list_host_copy_layouts(&host_copy->copyDstLayoutCount, host_copy->pCopyDstLayouts);
+    }
 }
 
 VKAPI_ATTR void VKAPI_CALL

@@ -6,6 +6,7 @@
 #include "util/maxima.h"
 
 #define BW_API_VERSION VK_MAKE_API_VERSION(0, 1, 3, VK_HEADER_VERSION)
+#define BW_MAX_NESTING 64 /* secondary command buffers that call one another */
 
 enum bw_queue_family {
     BW_QUEUE_FAMILY_ALL,

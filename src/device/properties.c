@@ -156,6 +156,7 @@ set_identity(struct bw_properties *p, uint32_t index)
     (void)snprintf(p->driverInfo, sizeof(p->driverInfo), "Bindweed " BW_VERSION);
     write_uuid(p->deviceUUID, p->core.deviceName);
     write_uuid(p->driverUUID, p->driverInfo);
+    write_uuid(p->optimalTilingLayoutUUID, p->driverInfo);
 
     const struct bw_hash compiler = bw_compiler_identity();
     memcpy(p->core.pipelineCacheUUID, &compiler, VK_UUID_SIZE);
@@ -168,6 +169,7 @@ set_memory(struct bw_properties *p)
     p->core.sparseProperties.residencyStandard2DMultisampleBlockShape = true;
     p->core.sparseProperties.residencyStandard3DBlockShape = true;
     p->protectedNoFault = true;
+    p->identicalMemoryTypeRequirements = true;
     p->maxMemoryAllocationSize = 1ull << 40;
     p->maxBufferSize = 1ull << 40;
     p->minImportedHostPointerAlignment = sysconf(_SC_PAGESIZE);
@@ -189,7 +191,8 @@ set_shaders(struct bw_properties *p)
         VK_SUBGROUP_FEATURE_BASIC_BIT | VK_SUBGROUP_FEATURE_VOTE_BIT |
         VK_SUBGROUP_FEATURE_ARITHMETIC_BIT | VK_SUBGROUP_FEATURE_BALLOT_BIT |
         VK_SUBGROUP_FEATURE_SHUFFLE_BIT | VK_SUBGROUP_FEATURE_SHUFFLE_RELATIVE_BIT |
-        VK_SUBGROUP_FEATURE_CLUSTERED_BIT | VK_SUBGROUP_FEATURE_QUAD_BIT;
+        VK_SUBGROUP_FEATURE_CLUSTERED_BIT | VK_SUBGROUP_FEATURE_QUAD_BIT |
+        VK_SUBGROUP_FEATURE_ROTATE_BIT_KHR | VK_SUBGROUP_FEATURE_ROTATE_CLUSTERED_BIT_KHR;
     p->subgroupQuadOperationsInAllStages = true;
     p->maxComputeWorkgroupSubgroups = BW_MAX_WORKGROUP_INVOCATIONS / BW_LANES;
 
@@ -293,6 +296,7 @@ set_graphics(struct bw_properties *p)
     p->pointClippingBehavior = VK_POINT_CLIPPING_BEHAVIOR_ALL_CLIP_PLANES;
     p->maxMultiviewViewCount = BW_MAX_VIEWS;
     p->maxMultiviewInstanceIndex = INT32_MAX;
+    p->maxCommandBufferNestingLevel = BW_MAX_NESTING;
     p->maxMultiDrawCount = 2048;
     p->dynamicPrimitiveTopologyUnrestricted = true;
     p->maxVertexAttribDivisor = UINT32_MAX;

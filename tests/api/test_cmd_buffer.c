@@ -108,3 +108,30 @@ TEST(a_device_can_be_destroyed_under_work_that_waits_for_ever)
     KIT_OK(submit(dev->queue));
     KIT_OK(vkQueueWaitIdle(dev->queue));
 }
+
+TEST(secondary_command_buffers_nest_up_to_the_limit)
+{
+    /* The layer is older than the extension, and the last level breaks its limit. */
+    struct kit_device *dev = kit_open(.no_validation = true, .capture_messages = true,
+                                      .extensions = {"VK_EXT_nested_command_buffer"});
+    struct kit_buffer *buffer = kit_buffer(dev, sizeof(uint32_t[66]), NULL);
+    VkCommandBuffer levels[66];
+    for (uint32_t i = 0; i < BW_ARRAY_SIZE(levels); i++) {
+        levels[i] = begin_commands(dev, 0, VK_COMMAND_BUFFER_LEVEL_SECONDARY);
+        if (i)
+            vkCmdExecuteCommands(levels[i], 1, &levels[i - 1]);
+        vkCmdFillBuffer(levels[i], buffer->handle, i * sizeof(i), sizeof(i), i + 1);
+        KIT_OK(vkEndCommandBuffer(levels[i]));
+    }
+
+    VkCommandBuffer cmd = kit_begin(dev);
+    vkCmdExecuteCommands(cmd, 1, &levels[64]);
+    kit_submit(dev, cmd);
+    for (uint32_t i = 0; i <= 64; i++)
+        expect(buffer->u32[i] == i + 1, "level %u did not run", i);
+
+    cmd = kit_begin(dev);
+    vkCmdExecuteCommands(cmd, 1, &levels[65]);
+    kit_submit(dev, cmd, .expected = VK_ERROR_DEVICE_LOST);
+    expect_contains(kit_take_messages(dev), "nest deeper than 64");
+}

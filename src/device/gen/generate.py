@@ -16,6 +16,9 @@ RENAMED = {
     'quadOperationsInAllStages': 'subgroupQuadOperationsInAllStages',
 }
 
+# Arrays that the application provides, which GetPhysicalDeviceProperties2 fills by itself.
+NOT_FLAT = {'copySrcLayoutCount', 'pCopySrcLayouts', 'copyDstLayoutCount', 'pCopyDstLayouts'}
+
 LEVELS = {
     'VkInstance': 'INSTANCE',
     'VkPhysicalDevice': 'PHYSICAL_DEVICE',
@@ -139,6 +142,8 @@ def main() -> None:
 
     offered = [line for line in args.extensions.read_text().splitlines() if line.startswith('VK_')]
     registry = Registry(args.xml, args.header, offered)
+    for struct in registry.structs.values():
+        struct.members = [m for m in struct.members if m.name not in NOT_FLAT]
     for path in args.outputs:
         path.write_text('\n'.join([NOTICE, *OUTPUTS[path.name](registry), '']))
 

@@ -164,12 +164,14 @@ class Registry:
         commands = r'typedef (\w+)\s*\(VKAPI_PTR \*PFN_(\w+)\)\((.*?)\);'
         for result, command, text in re.findall(commands, match[2], re.S):
             parameters = [' '.join(p.split()) for p in text.split(',')]
-            self.commands[command] = Command(command, result, parameters, command, None,
+            canonical = re.sub('(KHR|EXT)$', '', command)
+            self.commands[command] = Command(command, result, parameters, canonical, None,
                                              [extension])
 
         structs = (r'#define (VK_STRUCTURE_TYPE_\w+)[^\n]*\n'
                    r'typedef struct (VkPhysicalDevice\w+) {(.*?);\s*}')
         for stype, struct, text in re.findall(structs, match[2], re.S):
-            members = [Member(m.split()[-1], m.strip()) for m in text.split(';')[2:]]
+            members = [Member(re.findall(r'\w+', m.split('[')[0])[-1], m.strip())
+                       for m in text.split(';')[2:]]
             base = FEATURES if 'Features' in struct else PROPERTIES
             self.structs[struct] = Struct(struct, stype, [base], members)
