@@ -3,7 +3,9 @@
 
 #define FEATURE(name) VK_FORMAT_FEATURE_2_##name##_BIT
 
-#define SAMPLED (FEATURE(SAMPLED_IMAGE) | FEATURE(TRANSFER_SRC) | FEATURE(TRANSFER_DST))
+#define SAMPLED                                                               \
+    (FEATURE(SAMPLED_IMAGE) | FEATURE(TRANSFER_SRC) | FEATURE(TRANSFER_DST) | \
+     VK_FORMAT_FEATURE_2_HOST_IMAGE_TRANSFER_BIT_EXT)
 #define FILTERED (FEATURE(SAMPLED_IMAGE_FILTER_LINEAR) | FEATURE(SAMPLED_IMAGE_FILTER_MINMAX))
 #define WITHOUT_FORMAT \
     (FEATURE(STORAGE_READ_WITHOUT_FORMAT) | FEATURE(STORAGE_WRITE_WITHOUT_FORMAT))
@@ -90,12 +92,15 @@ color_features(const struct bw_format *format)
     features |= FEATURE(BLIT_SRC) | FEATURE(BLIT_DST);
     if (!bw_format_is_integer(format))
         features |= FILTERED;
+    if (!bw_format_is_integer(format) && !format->channels[1].bits &&
+        format->channels[0].bits >= 16)
+        features |= FEATURE(SAMPLED_IMAGE_DEPTH_COMPARISON);
     if (format->encoding == BW_ENCODING_PLAIN && bw_is_pow2(format->block_B)) {
         features |= FEATURE(COLOR_ATTACHMENT);
         if (!bw_format_is_integer(format))
             features |= FEATURE(COLOR_ATTACHMENT_BLEND);
     }
-    if (format->numeric == BW_UNORM && format->channels[2].bits >= 8)
+    if (format->numeric == BW_UNORM && format->channels[2].bits)
         features |= CONVERTED;
     return features;
 }
@@ -107,7 +112,9 @@ bw_format_image_features(const struct bw_format *format, VkImageTiling tiling)
         (tiling != VK_IMAGE_TILING_OPTIMAL && tiling != VK_IMAGE_TILING_LINEAR))
         return 0;
     if (format->aspects != VK_IMAGE_ASPECT_COLOR_BIT)
-        return tiling == VK_IMAGE_TILING_OPTIMAL ? depth_stencil_features(format) : 0;
+        return tiling == VK_IMAGE_TILING_OPTIMAL || format->plane_count == 1
+                   ? depth_stencil_features(format)
+                   : 0;
     if (bw_format_is_compressed(format))
         return SAMPLED | FILTERED | FEATURE(BLIT_SRC);
     if (format->is_ycbcr) {
