@@ -29,6 +29,7 @@ static const struct meaning meanings[] = {
     [SpvDecorationComponent] = {0, FIELD(component)},
     [SpvDecorationDescriptorSet] = {0, FIELD(set)},
     [SpvDecorationFlat] = {SPV_FLAT},
+    [SpvDecorationFPFastMathMode] = {SPV_HAS_FAST_MATH, FIELD(fast_math)},
     [SpvDecorationFPRoundingMode] = {0, FIELD(rounding)},
     [SpvDecorationIndex] = {0, FIELD(index)},
     [SpvDecorationLocation] = {SPV_HAS_LOCATION, FIELD(location)},

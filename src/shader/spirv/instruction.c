@@ -102,6 +102,24 @@ flush_denormals(struct spv *t, struct spv_value *value)
     value->scalars = flushed;
 }
 
+bool
+spv_allows_fast_math(uint32_t mode)
+{
+    const uint32_t needed = SPV_FAST_MATH_ALLOW_CONTRACT | SpvFPFastMathModeNSZMask |
+                            SpvFPFastMathModeNotInfMask | SpvFPFastMathModeNotNaNMask;
+    return mode & SpvFPFastMathModeFastMask || (mode & needed) == needed;
+}
+
+/* Only exact arithmetic is sure to keep signed zeros, infinities and NaNs. */
+static bool
+is_exact(struct spv *t)
+{
+    const struct spv_decorations decorations = spv_decorations(t, t->at.result);
+    if (decorations.flags & SPV_HAS_FAST_MATH)
+        return !spv_allows_fast_math(decorations.fast_math);
+    return t->is_exact || decorations.flags & SPV_NO_CONTRACTION;
+}
+
 static void
 apply_rule(struct spv *t)
 {
@@ -111,15 +129,12 @@ apply_rule(struct spv *t)
         return;
     }
 
-    /* Only exact arithmetic is sure to keep signed zeros, infinities and NaNs. */
-    struct spv_id *result = spv_id(t, t->at.result);
-    t->b->exact = t->exact_widths || (result->annotations &&
-                                      spv_decorations(t, t->at.result).flags & SPV_NO_CONTRACTION);
+    t->b->exact = is_exact(t);
     rule->translate(t);
     t->b->exact = false;
 
     if (t->flushed_widths)
-        flush_denormals(t, &result->value);
+        flush_denormals(t, &spv_id(t, t->at.result)->value);
 }
 
 void

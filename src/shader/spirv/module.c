@@ -93,7 +93,7 @@ primitive_mode(struct spv *t, SpvExecutionMode mode)
 static void
 execution_mode(struct spv *t)
 {
-    const SpvExecutionMode mode = spv_word(t, 1);
+    const uint32_t mode = spv_word(t, 1);
     if (spv_word(t, 0) != t->entry_point || primitive_mode(t, mode))
         return;
 
@@ -121,7 +121,12 @@ execution_mode(struct spv *t)
         t->flushed_widths |= spv_word(t, 2);
         break;
     case SpvExecutionModeSignedZeroInfNanPreserve:
-        t->exact_widths |= spv_word(t, 2);
+        t->is_exact = true;
+        break;
+    case SPV_MODE_FAST_MATH_DEFAULT:
+        spv_require(t, t->fast_math_id_count < BW_ARRAY_SIZE(t->fast_math_ids),
+                    "too many defaults");
+        t->fast_math_ids[t->fast_math_id_count++] = spv_word(t, 3);
         break;
     default: /* The rest describe what happens anyway. */
         break;
@@ -159,6 +164,8 @@ spv_finish_modes(struct spv *t)
     spv_require(t, t->entry_point, "no OpEntryPoint of this stage is named \"%s\"",
                 t->source->entry_point);
 
+    for (uint32_t i = 0; i < t->fast_math_id_count; i++)
+        t->is_exact |= !spv_allows_fast_math(spv_constant(t, t->fast_math_ids[i]));
     if (info->stage == VK_SHADER_STAGE_COMPUTE_BIT)
         finish_workgroup_size(t);
     if (info->stage == VK_SHADER_STAGE_GEOMETRY_BIT) {

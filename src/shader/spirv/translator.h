@@ -9,12 +9,14 @@
 #include "shader/spirv/maxima.h"
 #include "shader/spirv/type.h"
 
-/* Opcodes that are newer than the oldest supported SPIR-V headers. */
+/* What is newer than the oldest supported SPIR-V headers. */
 enum {
     SPV_OP_EXT_INST_WITH_FORWARD_REFS = 4433,
     SPV_OP_CONSTANT_REPLICATE = 4461,
     SPV_OP_SPEC_CONSTANT_REPLICATE = 4462,
     SPV_OP_REPLICATE = 4463,
+    SPV_MODE_FAST_MATH_DEFAULT = 6028,
+    SPV_FAST_MATH_ALLOW_CONTRACT = 1 << 16,
 };
 
 struct spv_value {
@@ -128,7 +130,9 @@ struct spv {
     /* What the module declares. */
     uint32_t entry_point;
     uint32_t local_size_ids[3], workgroup_size_id;
-    uint32_t flushed_widths, exact_widths; /* float widths, ORed together */
+    uint32_t flushed_widths;                       /* float widths, ORed together */
+    bool is_exact;                                 /* by default, for some width and so for all */
+    uint32_t fast_math_ids[3], fast_math_id_count; /* a default for each float type */
     bool has_explicit_workgroups, has_coherent_memory;
     uint32_t zeroed_shared_B;
     struct spv_variable *outputs; /* those that are kept in local variables */
@@ -182,6 +186,9 @@ uint32_t spv_word(struct spv *t, unsigned operand);
 const char *spv_string(struct spv *t, unsigned operand, unsigned *next_operand_out);
 struct spv_id *spv_id(struct spv *t, uint32_t id);
 struct spv_type *spv_type(struct spv *t, uint32_t id);
+
+/* Whether an FP Fast Math Mode allows all that the IR does with inexact arithmetic. */
+bool spv_allows_fast_math(uint32_t mode);
 
 /* The rule for instructions with no bearing on the code. */
 void spv_ignore(struct spv *t);

@@ -25,12 +25,13 @@ enum spv_decoration_flags {
     SPV_PATCH = 1 << 16,
     SPV_ROW_MAJOR = 1 << 17,
     SPV_SAMPLE = 1 << 18,
+    SPV_HAS_FAST_MATH = 1 << 19,
 };
 
 /* All that decorates an id or a member. Whatever is absent is zero. */
 struct spv_decorations {
     uint32_t flags; /* enum spv_decoration_flags */
-    uint32_t builtin, spec_id, rounding;
+    uint32_t builtin, spec_id, rounding, fast_math;
     uint32_t set, binding;
     uint32_t location, component, index;
     uint32_t offset_B, array_stride_B, matrix_stride_B;
