@@ -5,6 +5,7 @@ unit_tests += {
     'test_arithmetic.c',
     'test_atomics.c',
     'test_barriers.c',
+    'test_long_shaders.c',
     'test_passes.c',
   ),
 }

@@ -1,4 +1,4 @@
-/* Control flow, and the function around it.
+/* Control flow.
  *
  * Uniform branches stay branches. Where lanes part, those that leave wait at the end of their
  * target while the others go on, and once no lane is left, control moves to the innermost place
@@ -342,13 +342,6 @@ emit_call(struct emitter *e, const struct ir_instr *instr)
 }
 
 static void
-emit_same(struct emitter *e, const struct ir_instr *instr)
-{
-    get_scalar(e, instr->src[0]);
-    e->values[instr->id] = e->values[instr->src[0]->id];
-}
-
-static void
 emit_instr(struct emitter *e, const struct ir_instr *instr)
 {
     switch (instr->op) {
@@ -380,7 +373,7 @@ emit_instr(struct emitter *e, const struct ir_instr *instr)
         emit_cross_lane(e, instr);
         break;
     case IR_ASSUME_MAX:
-        emit_same(e, instr);
+        copy_value(e, instr, instr->src[0]);
         break;
     default:
         emit_arithmetic(e, instr);
@@ -389,27 +382,32 @@ emit_instr(struct emitter *e, const struct ir_instr *instr)
 }
 
 static void
-emit_list(struct emitter *e, const struct ir_list *list)
+emit_range(struct emitter *e, const struct ir_instr *first, const struct ir_instr *end)
 {
-    ir_foreach(instr, list) {
+    for (const struct ir_instr *instr = first; instr != end; instr = instr->next) {
         if (e->job->live[instr->id])
             emit_instr(e, instr);
     }
 }
 
 static void
-add_function(struct ll *ll, const char *name, const char *tuning)
+emit_list(struct emitter *e, const struct ir_list *list)
 {
-    ll_type params[BW_ARG_COUNT];
-    for (unsigned i = 0; i < BW_ARG_COUNT; i++)
-        params[i] = ll->i64;
+    for (const struct ir_instr *first = list->first, *end; first; first = end) {
+        struct function piece;
 
-    ll->function = LLVMAddFunction(
-        ll->module, name,
-        LLVMFunctionType(LLVMVoidTypeInContext(ll->context), params, BW_ARG_COUNT, false));
-    LLVMAddAttributeAtIndex(ll->function, LLVMAttributeFunctionIndex, ll_attribute(ll, "nounwind"));
-    LLVMAddTargetDependentFunctionAttr(ll->function, "tune-cpu", tuning);
-    LLVMAddTargetDependentFunctionAttr(ll->function, "no-builtins", "");
+        end = find_piece_end(e, first);
+        if (end == first) {
+            end = first->next;
+            emit_range(e, first, end);
+            continue;
+        }
+        begin_piece(e, &piece);
+        emit_range(e, first, end);
+        end_piece(e);
+        if (e->job->watch_for_loss)
+            return_if_lost(e->ll);
+    }
 }
 
 bool
@@ -417,22 +415,19 @@ emit_function(const struct bw_llvm_job *job, LLVMModuleRef module, const char *n
               const char *tuning)
 {
     struct ll ll;
-    struct emitter e = {
-        .ll = &ll, .job = job, .values = calloc(job->ir->instr_count + 1, sizeof(*e.values))};
+    struct function entry;
+    struct emitter e = {.ll = &ll,
+                        .job = job,
+                        .tuning = tuning,
+                        .values = calloc(job->ir->instr_count + 1, sizeof(*e.values))};
     if (!e.values)
         return false;
 
     ll_init(&ll, module, job->isa);
-    add_function(&ll, name, tuning);
-    LLVMBasicBlockRef entry = ll_block(&ll), body = ll_block(&ll);
-    LLVMPositionBuilderAtEnd(ll.entry, entry);
-    ll_enter(&ll, body);
-
+    plan_pieces(&e);
+    begin_entry(&e, &entry, name);
     emit_list(&e, &job->ir->body);
-    if (!LLVMGetBasicBlockTerminator(LLVMGetInsertBlock(ll.builder)))
-        LLVMBuildRetVoid(ll.builder);
-    LLVMBuildBr(ll.entry, body);
-
+    end_entry(&e);
     ll_finish(&ll);
     free(e.values);
     return true;

@@ -12,6 +12,12 @@
 #define MAX_COMPONENTS 16
 #define STAGING_SLOTS 4
 
+/* How one form of a value reaches other functions: see pieces.c. */
+struct passage {
+    ll_val place; /* the instruction before which it was last stored */
+    uint32_t offset_B;
+};
+
 struct value {
     ll_val vector;         /* NULL where one scalar and the stride say it all */
     ll_val runs[MAX_RUNS]; /* the first lane of each run, if that was cheap to compute by itself */
@@ -20,18 +26,45 @@ struct value {
         ll_val variables[2];       /* of a result or parameter: its value, then its guard */
         struct junction *junction; /* of a construct */
     };
+
+    struct passage vector_passage, run_passages[MAX_RUNS], guard_passage;
+    uint32_t size;    /* of the instruction and all that it holds */
+    bool leaves_list; /* control may never come to the next instruction */
+};
+
+/* The entry point, or a piece of it. */
+struct function {
+    ll_val sink; /* what stores out of range write */
+    ll_val staging[STAGING_SLOTS];
+    ll_val fallback_staging; /* a struct bw_staging */
+    ll_val frame;
+    ll_val call, caller_mask; /* of a piece */
 };
 
 struct emitter {
     struct ll *ll;
     const struct bw_llvm_job *job;
+    const char *tuning;
     struct value *values; /* by id */
     ll_val mask;          /* the active lanes; NULL where all are known to be */
     ll_val zeros;         /* what loads out of range read */
-    ll_val sink;          /* what stores out of range write */
-    ll_val staging[STAGING_SLOTS];
-    ll_val fallback_staging; /* a struct bw_staging */
+    struct function *entry, *function;
+    bool is_cut; /* into pieces */
+    uint32_t frame_B;
 };
+
+/* pieces.c */
+void plan_pieces(struct emitter *e);
+void begin_entry(struct emitter *e, struct function *entry, const char *name);
+void end_entry(struct emitter *e);
+
+/* The instruction after a piece that starts at `first`, or `first` if none should. */
+const struct ir_instr *find_piece_end(const struct emitter *e, const struct ir_instr *first);
+void begin_piece(struct emitter *e, struct function *piece);
+void end_piece(struct emitter *e);
+
+/* `form`, which may be NULL or in another function, for use where the builder stands. */
+ll_val local_form(struct emitter *e, ll_val form, struct passage *passage);
 
 /* control.c */
 bool emit_function(const struct bw_llvm_job *job, LLVMModuleRef module, const char *name,
@@ -62,6 +95,7 @@ ll_val get_scalar(struct emitter *e, const struct ir_instr *value);
 ll_val get_vector(struct emitter *e, const struct ir_instr *value);
 ll_val get_guard(struct emitter *e, const struct ir_instr *value);
 bool has_runs(struct emitter *e, const struct ir_instr *value);
+void copy_value(struct emitter *e, const struct ir_instr *to, const struct ir_instr *from);
 
 /* The first lane of run `index`, for runs no longer than the value's own. */
 ll_val get_run(struct emitter *e, const struct ir_instr *value, unsigned run, unsigned index);

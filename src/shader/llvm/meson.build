@@ -38,6 +38,7 @@ llvm_sources = files(
   'll.c',
   'load.c',
   'packed.c',
+  'pieces.c',
   'runs.c',
   'store.c',
   'values.c',

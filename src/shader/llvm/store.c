@@ -14,9 +14,9 @@ component_vector(struct emitter *e, const struct store *store, unsigned componen
 static ll_val
 store_sink(struct emitter *e)
 {
-    if (!e->sink)
-        e->sink = ll_variable(e->ll, LLVMArrayType2(e->ll->i64, 1));
-    return e->sink;
+    if (!e->function->sink)
+        e->function->sink = ll_variable(e->ll, LLVMArrayType2(e->ll->i64, 1));
+    return e->function->sink;
 }
 
 static void

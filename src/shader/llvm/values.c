@@ -115,25 +115,49 @@ define_floating(struct emitter *e, const struct ir_instr *instr, struct value *v
     }
 }
 
-static const struct value *
+static struct value *
 value_of(struct emitter *e, const struct ir_instr *instr)
 {
     struct value *value = &e->values[instr->id];
-    if (!instr->list && !value->vector && !value->runs[0])
+    if (instr->op == IR_ARG || (!instr->list && !value->vector && !value->runs[0]))
         define_floating(e, instr, value);
     return value;
+}
+
+static ll_val
+local_run(struct emitter *e, struct value *value, unsigned index)
+{
+    return local_form(e, value->runs[index], &value->run_passages[index]);
+}
+
+static ll_val
+local_vector(struct emitter *e, struct value *value)
+{
+    return local_form(e, value->vector, &value->vector_passage);
 }
 
 ll_val
 get_scalar(struct emitter *e, const struct ir_instr *value)
 {
-    return value_of(e, value)->runs[0];
+    return local_run(e, value_of(e, value), 0);
 }
 
 ll_val
-get_guard(struct emitter *e, const struct ir_instr *value)
+get_guard(struct emitter *e, const struct ir_instr *instr)
 {
-    return shape_of(e, value).guarded ? value_of(e, value)->guard : NULL;
+    struct value *value = value_of(e, instr);
+    return shape_of(e, instr).guarded ? local_form(e, value->guard, &value->guard_passage) : NULL;
+}
+
+void
+copy_value(struct emitter *e, const struct ir_instr *to, const struct ir_instr *from)
+{
+    struct value *copy = &e->values[to->id], *value = value_of(e, from);
+
+    copy->vector = local_vector(e, value);
+    copy->guard = get_guard(e, from);
+    for (unsigned i = 0; i < MAX_RUNS; i++)
+        copy->runs[i] = local_run(e, value, i);
 }
 
 bool
@@ -164,35 +188,37 @@ vector_from_runs(struct ll *ll, const ll_val *runs, struct ir_shape shape)
 ll_val
 get_vector(struct emitter *e, const struct ir_instr *instr)
 {
-    const struct value *value = value_of(e, instr);
-    return value->vector ? value->vector : vector_from_runs(e->ll, value->runs, shape_of(e, instr));
+    struct value *value = value_of(e, instr);
+    return value->vector ? local_vector(e, value)
+                         : vector_from_runs(e->ll, (ll_val[MAX_RUNS]){local_run(e, value, 0)},
+                                            shape_of(e, instr));
 }
 
 ll_val
 get_run(struct emitter *e, const struct ir_instr *instr, unsigned run, unsigned index)
 {
-    const struct value *value = value_of(e, instr);
+    struct value *value = value_of(e, instr);
     const struct ir_shape shape = shape_of(e, instr);
     const unsigned lane = run * index;
 
     if (!value->runs[0]) {
-        ll_val element = ll_extract(e->ll, value->vector, lane);
+        ll_val element = ll_extract(e->ll, local_vector(e, value), lane);
         return instr->type == IR_BOOL ? to_bits(e->ll, element) : element;
     }
     const int64_t step = (int64_t)shape.stride * (lane % shape.run);
-    return step ? ll_add_i(e->ll, value->runs[lane / shape.run], step)
-                : value->runs[lane / shape.run];
+    ll_val start = local_run(e, value, lane / shape.run);
+    return step ? ll_add_i(e->ll, start, step) : start;
 }
 
 ll_val
 stage_vector(struct emitter *e, unsigned slot, ll_val vector)
 {
-    if (!e->staging[slot]) {
-        e->staging[slot] = ll_variable(e->ll, LLVMArrayType2(e->ll->i64, BW_LANES));
-        LLVMSetAlignment(e->staging[slot], 32);
+    if (!e->function->staging[slot]) {
+        e->function->staging[slot] = ll_variable(e->ll, LLVMArrayType2(e->ll->i64, BW_LANES));
+        LLVMSetAlignment(e->function->staging[slot], 32);
     }
-    ll_store(e->ll, e->staging[slot], vector);
-    return e->staging[slot];
+    ll_store(e->ll, e->function->staging[slot], vector);
+    return e->function->staging[slot];
 }
 
 ll_val
