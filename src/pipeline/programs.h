@@ -23,5 +23,10 @@ struct bw_programs {
 VkResult bw_programs_init(struct bw_device *device);
 void bw_programs_finish(struct bw_device *device);
 
+/* A variant of the program without a shader, for work that can also do without: it returns NULL
+ * where bw_program_get() would lose the device. */
+const struct bw_code *bw_optional_routine(struct bw_device *device, const struct bw_stage *stage,
+                                          const void *key, size_t key_B);
+
 /* Fills in the functions that compiled code calls. */
 void bw_runtime_init(struct bw_programs *programs);

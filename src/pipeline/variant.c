@@ -238,6 +238,17 @@ bw_program_get(struct bw_program *program, const struct bw_stage *stage, const v
     return first_use(program, variant, stage);
 }
 
+const struct bw_code *
+bw_optional_routine(struct bw_device *device, const struct bw_stage *stage, const void *key,
+                    size_t key_B)
+{
+    struct bw_program *program = bw_program_builtin(device);
+    struct bw_variant *variant =
+        find_variant(program, &(struct variant_id){.stage = stage, .key = key, .key_B = key_B});
+    struct bw_program_query query = {0};
+    return make_ready(program, variant, &query) == VK_SUCCESS ? &variant->code : NULL;
+}
+
 void
 bw_program_free_variants(struct bw_program *program)
 {

@@ -189,6 +189,52 @@ blit_whole(struct kit_device *dev, const struct kit_image *src, const struct kit
     kit_submit(dev, cmd);
 }
 
+/* A whole blit gets compiled code, which its strips are too small for. */
+TEST(large_blits_agree_with_small_ones)
+{
+    static const struct {
+        VkFormat from, to;
+        VkFilter filter;
+        uint32_t texel_B;
+    } cases[] = {
+        {VK_FORMAT_R8G8B8A8_SRGB, VK_FORMAT_B8G8R8A8_SRGB, VK_FILTER_LINEAR, 4},
+        {VK_FORMAT_R16G16B16A16_SFLOAT, VK_FORMAT_R8G8B8A8_UNORM, VK_FILTER_NEAREST, 4},
+        {VK_FORMAT_B10G11R11_UFLOAT_PACK32, VK_FORMAT_R8G8B8_UNORM, VK_FILTER_LINEAR, 3},
+        {VK_FORMAT_R8G8B8_UNORM, VK_FORMAT_R8_UNORM, VK_FILTER_LINEAR, 1},
+        {VK_FORMAT_BC3_UNORM_BLOCK, VK_FORMAT_R8G8_UNORM, VK_FILTER_LINEAR, 2},
+    };
+    enum {
+        WIDTH = 1031,
+        HEIGHT = 256,
+        STRIP = 16
+    };
+    struct kit_device *dev = kit_open();
+    struct test_random random = {13};
+    uint8_t *bytes = kit_alloc(dev, sizeof(uint64_t[HEIGHT / 2][400]));
+    test_random_fill(&random, bytes, sizeof(uint64_t[HEIGHT / 2][400]));
+
+    for (unsigned i = 0; i < BW_ARRAY_SIZE(cases); i++) {
+        struct kit_image *src = kit_image(dev, cases[i].from, 400, HEIGHT / 2);
+        struct kit_image *whole = kit_image(dev, cases[i].to, WIDTH, HEIGHT),
+                         *strips = kit_image(dev, cases[i].to, WIDTH, HEIGHT);
+        kit_image_write(dev, src, bytes, sizeof(uint64_t[HEIGHT / 2][400]));
+        blit_whole(dev, src, whole, cases[i].filter);
+
+        VkCommandBuffer cmd = kit_begin(dev);
+        for (int y = 0; y < HEIGHT; y += STRIP) {
+            const VkImageBlit blit = {{COLOR, 0, 0, 1},
+                                      {{0, y / 2, 0}, {400, (y + STRIP) / 2, 1}},
+                                      {COLOR, 0, 0, 1},
+                                      {{0, y, 0}, {WIDTH, y + STRIP, 1}}};
+            vkCmdBlitImage(cmd, src->handle, GENERAL, strips->handle, GENERAL, 1, &blit,
+                           cases[i].filter);
+        }
+        kit_submit(dev, cmd);
+        expect_bytes(kit_image_read(dev, whole), kit_image_read(dev, strips),
+                     (size_t)WIDTH * HEIGHT * cases[i].texel_B, 1);
+    }
+}
+
 TEST(filtering_is_linear_in_light_and_across_slices)
 {
     struct kit_device *dev = kit_open();

@@ -1,7 +1,7 @@
 /* Running a blit, one destination row at a time.
  *
  * Every row uses the same columns of the source, so their taps are worked out once. Texels are
- * moved as bytes or filtered in fixed point where the formats allow it, and go through floats
+ * moved as bytes or filtered in fixed point where the formats allow it, and mixed as floats
  * otherwise.
  */
 #include <math.h>
@@ -10,14 +10,21 @@
 
 #include "cmd/transfer/blit.h"
 #include "cmd/transfer/filter.h"
+#include "cmd/transfer/mix.h"
 #include "format/convert.h"
 
-#define MAX_TEXEL_B 32
-
 /* A thread's rows, each as wide as the source's columns and the destination. */
+enum row {
+    ROW_SOURCE, /* two, for texels that do not lie ready in the image */
+    ROW_BLOCKS = ROW_SOURCE + 2,
+    ROW_RESULT,
+    ROW_SWAPPED,
+    ROW_PICKED,
+    ROW_COUNT = ROW_PICKED + BW_MAX_MIX_INPUTS,
+};
+
 struct rows {
-    uint8_t *spare[2], *blocks, *result, *swapped;
-    VkClearColorValue *texels, *sums;
+    uint8_t *row[ROW_COUNT];
 };
 
 struct job {
@@ -25,9 +32,11 @@ struct job {
     struct bw_blit blit;
     const struct bw_format *format; /* of the source's texels, once decoded */
     struct bw_tap *taps;            /* relative to `first_column` */
+    float *column_weights[2];       /* of each tap's low and high texel */
     uint32_t first_column, column_count;
     bool is_contiguous, is_halving; /* along x */
     bool swaps_red_and_blue;
+    struct bw_mixer mixer;
     const uint8_t *(*make_row)(const struct job *job, const struct rows *rows, struct bw_tap y,
                                struct bw_tap z);
 };
@@ -65,7 +74,7 @@ decode_row(const struct job *job, const struct rows *rows, uint32_t y, uint32_t 
     const size_t line_B = (size_t)width * job->format->block_B;
 
     const uint8_t *blocks = bw_box_read(&job->blit.src, (struct bw_row){y / height, slice},
-                                        first_bl, count_bl, rows->blocks);
+                                        first_bl, count_bl, rows->row[ROW_BLOCKS]);
     for (size_t i = 0; i < count_bl; i++) {
         _Alignas(16) uint8_t decoded[BW_MAX_DECODED_B];
         bw_decode_block(format, blocks + i * format->block_B, decoded);
@@ -80,28 +89,32 @@ source_row(const struct job *job, const struct rows *rows, uint32_t y, uint32_t 
            unsigned spare)
 {
     if (job->format != job->blit.src.format)
-        return decode_row(job, rows, y, slice, rows->spare[spare]);
+        return decode_row(job, rows, y, slice, rows->row[ROW_SOURCE + spare]);
     return bw_box_read(&job->blit.src, (struct bw_row){y, slice}, job->first_column,
-                       job->column_count, rows->spare[spare]);
+                       job->column_count, rows->row[ROW_SOURCE + spare]);
+}
+
+static const uint8_t *
+pick_texels(const struct job *job, uint8_t *dst, const uint8_t *row, bool high)
+{
+    BW_SIMD_SELECT(bw_pick_texels)(dst, row, job->taps, high, job->blit.x.count,
+                                   job->format->block_B);
+    return dst;
 }
 
 static const uint8_t *
 pick_row(const struct job *job, const struct rows *rows, struct bw_tap y, struct bw_tap z)
 {
     const uint8_t *row = source_row(job, rows, y.low, z.low, 0);
-    if (job->is_contiguous)
-        return row;
-    BW_SIMD_SELECT(bw_pick_texels)(rows->result, row, job->taps, job->blit.x.count,
-                                   job->format->block_B);
-    return rows->result;
+    return job->is_contiguous ? row : pick_texels(job, rows->row[ROW_PICKED], row, false);
 }
 
 static const uint8_t *
 convert_row(const struct job *job, const struct rows *rows, struct bw_tap y, struct bw_tap z)
 {
-    bw_unpack_row(job->format, pick_row(job, rows, y, z), rows->texels, job->blit.x.count);
-    bw_pack_row(job->blit.dst.format, rows->texels, rows->result, job->blit.x.count);
-    return rows->result;
+    const struct bw_mix_input input = {.texels = pick_row(job, rows, y, z)};
+    bw_mix(&job->mixer, rows->row[ROW_RESULT], &input, 1, job->blit.x.count);
+    return rows->row[ROW_RESULT];
 }
 
 static const uint8_t *
@@ -111,64 +124,49 @@ filter_row_8888(const struct job *job, const struct rows *rows, struct bw_tap y,
     const uint8_t *below = source_row(job, rows, y.high, z.low, 1);
 
     if (job->is_halving && y.weight8 == BW_WEIGHT_ONE / 2)
-        BW_SIMD_SELECT(bw_halve_8888)(rows->result, above, below, job->blit.x.count);
+        BW_SIMD_SELECT(bw_halve_8888)(rows->row[ROW_RESULT], above, below, job->blit.x.count);
     else
-        BW_SIMD_SELECT(bw_filter_8888)(rows->result, above, below, y.weight8, job->taps,
+        BW_SIMD_SELECT(bw_filter_8888)(rows->row[ROW_RESULT], above, below, y.weight8, job->taps,
                                        job->blit.x.count);
-    return rows->result;
-}
-
-/* A texel of no weight is left out, since it may be infinite. */
-static void
-accumulate_row(const struct job *job, const struct rows *rows, uint32_t y, uint32_t slice,
-               float weight)
-{
-    if (weight == 0)
-        return;
-
-    bw_unpack_row(job->format, source_row(job, rows, y, slice, 0), rows->texels, job->column_count);
-    for (uint32_t i = 0; i < job->blit.x.count; i++) {
-        const struct bw_tap tap = job->taps[i];
-        const VkClearColorValue low = rows->texels[tap.low];
-        const VkClearColorValue high =
-            tap.weight != 0 ? rows->texels[tap.high] : (VkClearColorValue){0};
-        for (unsigned channel = 0; channel < 4; channel++)
-            rows->sums[i].float32[channel] +=
-                (low.float32[channel] * (1 - tap.weight) + high.float32[channel] * tap.weight) *
-                weight;
-    }
+    return rows->row[ROW_RESULT];
 }
 
 static const uint8_t *
 filter_row(const struct job *job, const struct rows *rows, struct bw_tap y, struct bw_tap z)
 {
-    memset(rows->sums, 0, job->blit.x.count * sizeof(*rows->sums));
-    accumulate_row(job, rows, y.low, z.low, (1 - y.weight) * (1 - z.weight));
-    accumulate_row(job, rows, y.high, z.low, y.weight * (1 - z.weight));
-    accumulate_row(job, rows, y.low, z.high, (1 - y.weight) * z.weight);
-    accumulate_row(job, rows, y.high, z.high, y.weight * z.weight);
-    bw_pack_row(job->blit.dst.format, rows->sums, rows->result, job->blit.x.count);
-    return rows->result;
+    struct bw_mix_input inputs[BW_MAX_MIX_INPUTS];
+    uint32_t count = 0;
+
+    for (unsigned corner = 0; corner < 4; corner++) {
+        const bool y_high = corner & 1, z_high = corner & 2;
+        const float weight =
+            (y_high ? y.weight : 1 - y.weight) * (z_high ? z.weight : 1 - z.weight);
+        if (weight == 0)
+            continue;
+
+        const uint8_t *row =
+            source_row(job, rows, y_high ? y.high : y.low, z_high ? z.high : z.low, 0);
+        for (unsigned high = 0; high < 2; high++, count++) {
+            const uint8_t *texels = pick_texels(job, rows->row[ROW_PICKED + count], row, high);
+            inputs[count] = (struct bw_mix_input){texels, job->column_weights[high], weight};
+        }
+    }
+    bw_mix(&job->mixer, rows->row[ROW_RESULT], inputs, count, job->blit.x.count);
+    return rows->row[ROW_RESULT];
 }
 
 static bool
 take_rows(const struct job *job, struct bw_worker *worker, struct rows *rows)
 {
-    /* Decoding adds up to a block at either end. */
-    const size_t row_B = ((size_t)BW_MAX(job->column_count, job->blit.x.count) + 32) * MAX_TEXEL_B;
-    uint8_t *memory = bw_worker_scratch(worker, row_B * (sizeof(*rows) / sizeof(void *)));
-    if (!memory)
-        return false;
+    /* Decoding adds up to a block at either end. A block is at most 4 bytes to a column. */
+    const size_t texel_B = BW_MAX(BW_MAX(job->format->block_B, job->blit.dst.format->block_B), 4);
+    const size_t row_B =
+        bw_align((BW_MAX(job->column_count, job->blit.x.count) + 32) * texel_B, 64);
+    uint8_t *memory = bw_worker_scratch(worker, row_B * ROW_COUNT);
 
-    *rows = (struct rows){
-        .spare = {memory, memory + row_B},
-        .blocks = memory + 2 * row_B,
-        .result = memory + 3 * row_B,
-        .swapped = memory + 4 * row_B,
-        .texels = (VkClearColorValue *)(memory + 5 * row_B),
-        .sums = (VkClearColorValue *)(memory + 6 * row_B),
-    };
-    return true;
+    for (size_t i = 0; memory && i < ROW_COUNT; i++)
+        rows->row[i] = memory + i * row_B;
+    return memory;
 }
 
 static void
@@ -195,8 +193,8 @@ blit_rows(void *data, struct bw_worker *worker, uint64_t first, uint64_t count)
         const uint8_t *texels =
             job->make_row(job, &rows, make_tap(&blit->y, y, blit->is_linear), slices);
         if (job->swaps_red_and_blue) {
-            BW_SIMD_SELECT(bw_swap_8888)(rows.swapped, texels, blit->x.count);
-            texels = rows.swapped;
+            BW_SIMD_SELECT(bw_swap_8888)(rows.row[ROW_SWAPPED], texels, blit->x.count);
+            texels = rows.row[ROW_SWAPPED];
         }
         const struct bw_row row = {blit->y.first + y, blit->z.first + z + layer};
         bw_box_write(&blit->dst, row, blit->x.first, blit->x.count, texels);
@@ -219,6 +217,8 @@ make_column_taps(struct job *job)
         struct bw_tap *tap = &job->taps[i];
         tap->low -= job->first_column;
         tap->high -= job->first_column;
+        job->column_weights[0][i] = 1 - tap->weight;
+        job->column_weights[1][i] = tap->weight;
         job->is_contiguous &= tap->low == i;
         job->is_halving &= tap->low == 2 * i && tap->weight8 == BW_WEIGHT_ONE / 2;
     }
@@ -234,7 +234,7 @@ is_8888(const struct bw_format *format)
 }
 
 static void
-choose_method(struct job *job)
+choose_method(struct job *job, const struct bw_exec *exec, uint64_t work_px)
 {
     const struct bw_format *from = job->format, *to = job->blit.dst.format;
     const bool same_bytes = is_8888(from) && is_8888(to) && from->numeric == to->numeric;
@@ -245,6 +245,11 @@ choose_method(struct job *job)
         job->make_row = filter_row_8888;
     else
         job->make_row = filter_row;
+
+    if (job->make_row == convert_row)
+        bw_mixer_init(&job->mixer, exec, from, to, BW_MIX_CONVERT, work_px);
+    else if (job->make_row == filter_row)
+        bw_mixer_init(&job->mixer, exec, from, to, BW_MIX_COLUMNS, 4 * work_px);
 
     job->swaps_red_and_blue = same_bytes && job->make_row != filter_row &&
                               from->channels[0].shift != to->channels[0].shift;
@@ -260,7 +265,7 @@ bw_run_blit(struct bw_exec *exec, const void *payload)
         .device = exec->device,
         .blit = *blit,
         .format = bw_format_is_compressed(format) ? bw_format_get(format->decoded) : format,
-        .taps = calloc(blit->x.count, sizeof(struct bw_tap)),
+        .taps = calloc(blit->x.count, sizeof(struct bw_tap) + 2 * sizeof(float)),
     };
     if (!job.taps) {
         bw_exec_fail(exec, "no memory for a blit");
@@ -268,10 +273,12 @@ bw_run_blit(struct bw_exec *exec, const void *payload)
     }
     job.blit.dst = bw_box_open(exec, &blit->dst, true);
     job.blit.src = bw_box_open(exec, &blit->src, false);
+    job.column_weights[0] = (float *)(job.taps + blit->x.count);
+    job.column_weights[1] = job.column_weights[0] + blit->x.count;
     make_column_taps(&job);
-    choose_method(&job);
 
     const uint64_t row_count = (uint64_t)blit->y.count * blit->z.count * blit->layer_count;
+    choose_method(&job, exec, row_count * blit->x.count);
     bw_run_transfer(exec, blit_rows, &job, row_count, blit->x.count * sizeof(VkClearColorValue));
     free(job.taps);
 }

@@ -20,28 +20,30 @@ store_texel(uint8_t *row, size_t x, uint32_t texel)
 }
 
 static inline void
-pick(uint8_t *restrict dst, const uint8_t *row, const struct bw_tap *taps, size_t count,
+pick(uint8_t *restrict dst, const uint8_t *row, const struct bw_tap *taps, bool high, size_t count,
      size_t texel_B)
 {
     for (size_t i = 0; i < count; i++)
-        memcpy(dst + i * texel_B, row + taps[i].low * texel_B, texel_B);
+        memcpy(dst + i * texel_B, row + (high ? taps[i].high : taps[i].low) * texel_B, texel_B);
 }
 
 void
-BW_SIMD(bw_pick_texels)(uint8_t *dst, const uint8_t *row, const struct bw_tap *taps, uint32_t count,
-                        uint32_t texel_B)
+BW_SIMD(bw_pick_texels)(uint8_t *dst, const uint8_t *row, const struct bw_tap *taps, bool high,
+                        uint32_t count, uint32_t texel_B)
 {
     /* A constant size makes each copy one move. */
     if (texel_B == 1)
-        pick(dst, row, taps, count, 1);
+        pick(dst, row, taps, high, count, 1);
     else if (texel_B == 2)
-        pick(dst, row, taps, count, 2);
+        pick(dst, row, taps, high, count, 2);
     else if (texel_B == 4)
-        pick(dst, row, taps, count, 4);
+        pick(dst, row, taps, high, count, 4);
     else if (texel_B == 8)
-        pick(dst, row, taps, count, 8);
+        pick(dst, row, taps, high, count, 8);
+    else if (texel_B == 16)
+        pick(dst, row, taps, high, count, 16);
     else
-        pick(dst, row, taps, count, texel_B);
+        pick(dst, row, taps, high, count, texel_B);
 }
 
 /* Filters the even bytes of four texels. */

@@ -13,9 +13,9 @@ struct bw_tap {
     uint32_t weight8; /* the same, out of BW_WEIGHT_ONE */
 };
 
-/* Copies each tap's low texel. */
+/* Copies each tap's low or high texel. */
 BW_SIMD_DECLARE(void, bw_pick_texels, uint8_t *dst, const uint8_t *row, const struct bw_tap *taps,
-                uint32_t count, uint32_t texel_B);
+                bool high, uint32_t count, uint32_t texel_B);
 
 /* For texels of four UNORM bytes. `weight8` is that of `below`. */
 BW_SIMD_DECLARE(void, bw_filter_8888, uint8_t *dst, const uint8_t *above, const uint8_t *below,

@@ -6,6 +6,8 @@ driver_sources += files(
   'bytes.c',
   'clear.c',
   'copy.c',
+  'mix.c',
+  'mix_stage.c',
   'resolve.c',
 )
 simd_sources += files('filter.c')

@@ -2,76 +2,75 @@
 #include "cmd/cmd_buffer.h"
 #include "cmd/transfer/box.h"
 #include "cmd/transfer/filter.h"
-#include "format/convert.h"
+#include "cmd/transfer/mix.h"
 
-#define SPAN_PX 256
-#define SPAN_B (SPAN_PX * sizeof(VkClearColorValue))
+#define SPAN_B 8192
 
 struct resolve {
     struct bw_box dst, src;
     VkExtent3D extent_bl;
 };
 
-static void
-average_texels(const struct bw_format *format, uint8_t *dst, const uint8_t *const *samples,
-               uint32_t sample_count, uint32_t count)
-{
-    VkClearColorValue sums[SPAN_PX] = {0}, texels[SPAN_PX];
-    const float share = 1.0f / (float)sample_count;
-
-    for (uint32_t sample = 0; sample < sample_count; sample++) {
-        bw_unpack_row(format, samples[sample], texels, count);
-        for (uint32_t i = 0; i < count; i++) {
-            for (unsigned channel = 0; channel < 4; channel++)
-                sums[i].float32[channel] += texels[i].float32[channel] * share;
-        }
-    }
-    bw_pack_row(format, sums, dst, count);
-}
+struct job {
+    struct resolve resolve;
+    uint32_t sample_count; /* of those that count */
+    bool averages_bytes;
+    struct bw_mixer mixer;
+};
 
 static void
-resolve_span(const struct resolve *resolve, struct bw_row row, uint32_t x, uint32_t count)
+resolve_span(const struct job *job, struct bw_row row, uint32_t x, uint32_t count)
 {
-    const struct bw_format *format = resolve->dst.format;
-    const uint32_t sample_count = bw_format_is_integer(format) ? 1 : resolve->src.sample_count;
+    const struct resolve *resolve = &job->resolve;
     uint8_t spare[BW_MAX_SAMPLES][SPAN_B], mean[SPAN_B];
     const uint8_t *samples[BW_MAX_SAMPLES] = {0};
+    struct bw_mix_input inputs[BW_MAX_SAMPLES];
 
-    for (uint32_t sample = 0; sample < sample_count; sample++)
-        samples[sample] = bw_box_read(&resolve->src, (struct bw_row){row.y_bl, row.slice, sample},
-                                      x, count, spare[sample]);
+    for (uint32_t i = 0; i < job->sample_count; i++) {
+        samples[i] =
+            bw_box_read(&resolve->src, (struct bw_row){row.y_bl, row.slice, i}, x, count, spare[i]);
+        inputs[i] =
+            (struct bw_mix_input){.texels = samples[i], .weight = 1.0f / (float)job->sample_count};
+    }
 
-    if (sample_count == 1 || bw_format_is_unorm8(format))
-        BW_SIMD_SELECT(bw_average_bytes)(mean, samples, sample_count, count * format->block_B);
+    if (job->averages_bytes)
+        BW_SIMD_SELECT(bw_average_bytes)(mean, samples, job->sample_count,
+                                         count * resolve->dst.format->block_B);
     else
-        average_texels(format, mean, samples, sample_count, count);
+        bw_mix(&job->mixer, mean, inputs, job->sample_count, count);
     bw_box_write(&resolve->dst, row, x, count, mean);
 }
 
 static void
 resolve_rows(void *data, struct bw_worker *worker, uint64_t first, uint64_t count)
 {
-    const struct resolve *resolve = data;
-    const uint32_t width = resolve->extent_bl.width;
+    const struct job *job = data;
+    const VkExtent3D extent_bl = job->resolve.extent_bl;
+    const uint32_t span_px = SPAN_B / job->resolve.dst.format->block_B;
 
     for (uint64_t i = first; i < first + count; i++) {
-        for (uint32_t x = 0; x < width; x += SPAN_PX)
-            resolve_span(resolve, bw_row_at(resolve->extent_bl, i), x, BW_MIN(width - x, SPAN_PX));
+        for (uint32_t x = 0; x < extent_bl.width; x += span_px)
+            resolve_span(job, bw_row_at(extent_bl, i), x, BW_MIN(extent_bl.width - x, span_px));
     }
 }
 
 static void
 run_resolve(struct bw_exec *exec, const void *payload)
 {
-    const struct resolve *recorded = payload;
-    struct resolve resolve = {
-        .dst = bw_box_open(exec, &recorded->dst, true),
-        .src = bw_box_open(exec, &recorded->src, false),
-        .extent_bl = recorded->extent_bl,
+    const struct resolve *resolve = payload;
+    const struct bw_format *format = resolve->dst.format;
+    struct job job = {
+        .resolve = {bw_box_open(exec, &resolve->dst, true), bw_box_open(exec, &resolve->src, false),
+                    resolve->extent_bl},
+        .sample_count = bw_format_is_integer(format) ? 1 : resolve->src.sample_count,
     };
-    const uint64_t row_B =
-        (uint64_t)resolve.extent_bl.width * resolve.src.format->block_B * resolve.src.sample_count;
-    bw_run_transfer(exec, resolve_rows, &resolve, bw_row_count(resolve.extent_bl), row_B);
+    const uint64_t row_count = bw_row_count(resolve->extent_bl);
+    const uint64_t row_px = (uint64_t)resolve->extent_bl.width * job.sample_count;
+
+    job.averages_bytes = job.sample_count == 1 || bw_format_is_unorm8(format);
+    if (!job.averages_bytes)
+        bw_mixer_init(&job.mixer, exec, format, format, BW_MIX_ROWS, row_count * row_px);
+    bw_run_transfer(exec, resolve_rows, &job, row_count, row_px * format->block_B);
 }
 
 static void
