@@ -21,7 +21,6 @@ bw_bind_address(const struct bw_device_memory *memory, uint64_t offset_B, const 
                            bw_device_memory_is_protected(memory));
 }
 
-/* Of a bind without regions. */
 static bw_address
 bound_address(const struct bw_bind *bind)
 {

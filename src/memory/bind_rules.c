@@ -237,7 +237,7 @@ static const struct rule rules[] = {
      BOTH(B("descriptorBufferCaptureReplay-08112"), I("descriptorBufferCaptureReplay-08113"))},
     {ADDRESS, bw_rule_descriptor_replay, HARMLESS, BOTH(B("buffer-09201"), I("image-09202"))},
 
-    {GROUP, bw_rule_indices_with_regions, UNSAFE, IMAGES(IMAGE_GROUP("deviceIndexCount-01633"))},
+    {GROUP, bw_rule_indices_with_regions, HARMLESS, IMAGES(IMAGE_GROUP("deviceIndexCount-01633"))},
     {GROUP, bw_rule_index_count, MALFORMED,
      BOTH(BUFFER_GROUP("deviceIndexCount-01606"), IMAGE_GROUP("deviceIndexCount-01634"))},
     {GROUP, bw_rule_index_pointer, MALFORMED,

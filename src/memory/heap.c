@@ -18,7 +18,7 @@ const struct bw_memory_type bw_memory_types[BW_MEMORY_TYPE_COUNT] = {
     [BW_MEMORY_HOST_CACHED] = {CACHED, BW_HEAP_HOST},
     [BW_MEMORY_HOST_BLOCKS] = {COHERENT, BW_HEAP_HOST},
     [BW_MEMORY_DEVICE_MAPPABLE] = {LOCAL | COHERENT | VK_MEMORY_PROPERTY_HOST_CACHED_BIT,
-                                   BW_HEAP_DEVICE},
+                                   BW_HEAP_MAPPABLE},
     [BW_MEMORY_LAZY] = {LOCAL | VK_MEMORY_PROPERTY_LAZILY_ALLOCATED_BIT, BW_HEAP_DEVICE},
     [BW_MEMORY_PROTECTED] = {LOCAL | VK_MEMORY_PROPERTY_PROTECTED_BIT, BW_HEAP_PROTECTED},
 };
@@ -46,7 +46,7 @@ bw_heap_size_B(enum bw_heap heap)
     return setting_B ? BW_MIN(size_B, setting_B) : size_B;
 }
 
-/* The devices of a group have the host heap in common. */
+/* The devices of a group share a heap that is not multi-instance. */
 static uint64_t *
 used_B(enum bw_heap heap, uint32_t physical_index)
 {
@@ -117,10 +117,10 @@ bw_GetPhysicalDeviceMemoryProperties2(VkPhysicalDevice physicalDevice,
 
     out->memoryHeapCount = BW_HEAP_COUNT;
     for (enum bw_heap heap = 0; heap < BW_HEAP_COUNT; heap++) {
-        const VkMemoryHeapFlags local =
-            VK_MEMORY_HEAP_DEVICE_LOCAL_BIT | VK_MEMORY_HEAP_MULTI_INSTANCE_BIT;
         out->memoryHeaps[heap].size = bw_heap_size_B(heap);
-        out->memoryHeaps[heap].flags = bw_heap_is_multi_instance(heap) ? local : 0;
+        out->memoryHeaps[heap].flags =
+            (heap == BW_HEAP_HOST ? 0 : VK_MEMORY_HEAP_DEVICE_LOCAL_BIT) |
+            (bw_heap_is_multi_instance(heap) ? VK_MEMORY_HEAP_MULTI_INSTANCE_BIT : 0);
     }
     out->memoryTypeCount = BW_MEMORY_TYPE_COUNT;
     for (unsigned i = 0; i < BW_MEMORY_TYPE_COUNT; i++)

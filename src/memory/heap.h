@@ -7,6 +7,7 @@ enum bw_heap {
     BW_HEAP_DEVICE,
     BW_HEAP_HOST,
     BW_HEAP_PROTECTED,
+    BW_HEAP_MAPPABLE, /* device-local, but with one instance: several could not be mapped */
     BW_HEAP_COUNT,
 };
 
@@ -46,7 +47,7 @@ bw_memory_type_has_blocks(uint32_t type_index)
 static inline bool
 bw_heap_is_multi_instance(enum bw_heap heap)
 {
-    return heap != BW_HEAP_HOST;
+    return heap == BW_HEAP_DEVICE || heap == BW_HEAP_PROTECTED;
 }
 
 uint64_t bw_heap_size_B(enum bw_heap heap);

@@ -13,6 +13,7 @@ static const struct {
 } usage_features[] = {
     {VK_IMAGE_USAGE_TRANSFER_SRC_BIT, VK_FORMAT_FEATURE_2_TRANSFER_SRC_BIT},
     {VK_IMAGE_USAGE_TRANSFER_DST_BIT, VK_FORMAT_FEATURE_2_TRANSFER_DST_BIT},
+    {VK_IMAGE_USAGE_HOST_TRANSFER_BIT_EXT, VK_FORMAT_FEATURE_2_HOST_IMAGE_TRANSFER_BIT_EXT},
     {VK_IMAGE_USAGE_SAMPLED_BIT, VK_FORMAT_FEATURE_2_SAMPLED_IMAGE_BIT},
     {VK_IMAGE_USAGE_STORAGE_BIT, VK_FORMAT_FEATURE_2_STORAGE_IMAGE_BIT},
     {VK_IMAGE_USAGE_COLOR_ATTACHMENT_BIT, VK_FORMAT_FEATURE_2_COLOR_ATTACHMENT_BIT},
@@ -131,6 +132,10 @@ bw_GetPhysicalDeviceImageFormatProperties2(VkPhysicalDevice physicalDevice,
     const struct bw_format *format = bw_format_get(info->format);
 
     pImageFormatProperties->imageFormatProperties = (VkImageFormatProperties){0};
+    VkHostImageCopyDevicePerformanceQueryEXT *host_copy =
+        bw_find_struct(pImageFormatProperties->pNext, HOST_IMAGE_COPY_DEVICE_PERFORMANCE_QUERY_EXT);
+    if (host_copy)
+        host_copy->optimalDeviceAccess = host_copy->identicalMemoryLayout = VK_TRUE;
     if (!format || (uint32_t)info->type > VK_IMAGE_TYPE_3D ||
         (uint32_t)info->tiling > VK_IMAGE_TILING_LINEAR)
         return VK_ERROR_FORMAT_NOT_SUPPORTED;

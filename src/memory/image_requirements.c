@@ -82,13 +82,29 @@ subresource_layout(const struct bw_image *image, const VkImageSubresource *subre
     };
 }
 
+static void
+describe_subresource(const struct bw_image *image, const VkImageSubresource *subresource,
+                     VkSubresourceLayout2KHR *layout)
+{
+    layout->subresourceLayout = subresource_layout(image, subresource);
+    VkSubresourceHostMemcpySizeEXT *packed =
+        bw_find_struct(layout->pNext, SUBRESOURCE_HOST_MEMCPY_SIZE_EXT);
+    if (!packed || subresource->mipLevel >= image->layout.info.level_count)
+        return;
+    const struct bw_plane_layout *plane =
+        &image->layout
+             .planes[bw_format_aspect_plane(image->layout.info.format, subresource->aspectMask)];
+    const VkExtent3D extent_bl = plane->levels[subresource->mipLevel].extent_bl;
+    packed->size =
+        (uint64_t)extent_bl.width * extent_bl.height * extent_bl.depth * plane->format->block_B;
+}
+
 VKAPI_ATTR void VKAPI_CALL
 bw_GetImageSubresourceLayout2KHR(VkDevice device, VkImage image,
                                  const VkImageSubresource2KHR *pSubresource,
                                  VkSubresourceLayout2KHR *pLayout)
 {
-    pLayout->subresourceLayout =
-        subresource_layout(bw_image_from_handle(image), &pSubresource->imageSubresource);
+    describe_subresource(bw_image_from_handle(image), &pSubresource->imageSubresource, pLayout);
 }
 
 VKAPI_ATTR void VKAPI_CALL
@@ -106,6 +122,5 @@ bw_GetDeviceImageSubresourceLayoutKHR(VkDevice device, const VkDeviceImageSubres
     pLayout->subresourceLayout = (VkSubresourceLayout){0};
     if (bw_image_describe(bw_device_from_handle(device), pInfo->pCreateInfo, false, &image) ==
         VK_SUCCESS)
-        pLayout->subresourceLayout =
-            subresource_layout(&image, &pInfo->pSubresource->imageSubresource);
+        describe_subresource(&image, &pInfo->pSubresource->imageSubresource, pLayout);
 }

@@ -141,7 +141,9 @@ TEST(impossible_requests_get_errors)
                 try_allocate(dev, 1, dev->memory.memoryTypeCount, NULL, &memory));
     expect_contains(kit_take_messages(dev), "no memory type");
 
-    memory = allocate(dev, KIB, any_type(dev, DEVICE_LOCAL | KIT_HOST_MEMORY), NULL);
+    memory = allocate(dev, KIB, any_type(dev, DEVICE_LOCAL | KIT_HOST_MEMORY),
+                      NEW(VkMemoryAllocateFlagsInfo, MEMORY_ALLOCATE_FLAGS_INFO,
+                          .flags = VK_MEMORY_ALLOCATE_DEVICE_MASK_BIT, .deviceMask = 3));
     KIT_RETURNS(VK_ERROR_MEMORY_MAP_FAILED, vkMapMemory(dev->handle, memory, 0, KIB, 0, &data));
     expect_contains(kit_take_messages(dev), "several instances");
     memory = allocate(dev, KIB, any_type(dev, KIT_HOST_MEMORY), NULL);

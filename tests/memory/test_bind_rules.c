@@ -158,7 +158,7 @@ static const struct rule rules[] = {
          (COLUMNS(128, 128, 129))),
     RULE(I "pNext-01629", REFUSED, (SPLIT, .region_count = 4, ), (ROWS(128, 128, 128)),
          (ROWS(128, 128, 127))),
-    RULE(IG "deviceIndexCount-01633", REFUSED, (SPLIT, .region_count = 4, HALVES, ), (),
+    RULE(IG "deviceIndexCount-01633", HONOURED, (SPLIT, .region_count = 4, HALVES, ), (),
          (.index_count = 2)),
     RULE(IG "deviceIndexCount-01634", REFUSED, (IMAGE, ), (.index_count = 2), (.index_count = 3)),
     RULE(IG "pDeviceIndices-01635", REFUSED, (IMAGE, .index_count = 2, ), (.indices = {1, 0}),

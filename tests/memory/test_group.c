@@ -149,3 +149,17 @@ TEST(each_device_renders_its_own_area)
     kit_submit(dev, cmd);
     expect_halves(read_image(dev, 1, image), SIZE_PX, GREEN, RED);
 }
+
+TEST(every_host_visible_type_is_mappable_and_seen_by_every_device)
+{
+    struct kit_device *dev = kit_open(TWO_DEVICES);
+    for (uint32_t type = 0; type < dev->memory.memoryTypeCount; type++) {
+        if ((dev->memory.memoryTypes[type].propertyFlags & KIT_HOST_MEMORY) != KIT_HOST_MEMORY)
+            continue;
+        VkBuffer buffer = new_buffer(dev, 256);
+        VkDeviceMemory memory = allocate(dev, 256, type, NULL);
+        KIT_OK(vkBindBufferMemory(dev->handle, buffer, memory, 0));
+        memset(map(dev, memory), 1, 256);
+        expect_all(read_buffer(dev, 2, buffer, 0, 256), 64, 0x01010101);
+    }
+}
