@@ -152,6 +152,28 @@ TEST(depth_and_stencil_clear_apart_and_copy_together)
     expect_bytes(kit_image_read(dev, dst, .aspect = stencil), (uint8_t[]){0x42, 0x42, 0x42}, 3, 0);
 }
 
+TEST(depth_copies_to_colour_and_a_slice_blits_to_a_layer)
+{
+    struct kit_device *dev = kit_open(.extensions = {"VK_KHR_maintenance8"}, .no_validation = true);
+    struct kit_image *depth = kit_image(dev, VK_FORMAT_D32_SFLOAT_S8_UINT, 1, 1);
+    struct kit_image *volume = kit_image(dev, VK_FORMAT_R32_SFLOAT, 1, 1, 3),
+                     *array = kit_image(dev, VK_FORMAT_R32_SFLOAT, 1, 1, .layers = 2);
+    kit_image_write(dev, depth, &(float){0.75f}, sizeof(float));
+    kit_image_write(dev, array, ((float[]){1, 2}), sizeof(float[2]));
+
+    VkCommandBuffer cmd = kit_begin(dev);
+    const VkImageCopy copy = {
+        {VK_IMAGE_ASPECT_DEPTH_BIT, 0, 0, 1}, {0}, {COLOR, 0, 0, 1}, {0, 0, 2}, {1, 1, 1}};
+    vkCmdCopyImage(cmd, depth->handle, GENERAL, volume->handle, GENERAL, 1, &copy);
+    kit_barrier(cmd);
+    const VkImageBlit blit = {
+        {COLOR, 0, 0, 1}, {{0, 0, 2}, {1, 1, 3}}, {COLOR, 0, 1, 1}, {{0}, {1, 1, 1}}};
+    vkCmdBlitImage(cmd, volume->handle, GENERAL, array->handle, GENERAL, 1, &blit,
+                   VK_FILTER_LINEAR);
+    kit_submit(dev, cmd);
+    expect_floats(kit_image_read(dev, array), (float[]){1, 0.75f}, 2, 0);
+}
+
 TEST(resolves_average_colours_and_pick_integers)
 {
     static const struct {

@@ -48,7 +48,7 @@ bw_image_box(struct bw_box *box, const struct bw_image *image, VkImageAspectFlag
 }
 
 struct bw_box
-bw_buffer_box(const struct bw_buffer *buffer, const VkBufferImageCopy *region,
+bw_memory_box(bw_address address, uint64_t size_B, const VkBufferImageCopy *region,
               const struct bw_box *image_box)
 {
     const struct bw_format *format = image_box->format;
@@ -61,12 +61,12 @@ bw_buffer_box(const struct bw_buffer *buffer, const VkBufferImageCopy *region,
 
     return (struct bw_box){
         .format = format,
-        .address = bw_buffer_address(buffer, region->bufferOffset),
+        .address = address,
         .sample_count = 1,
         .room_bl = image_box->room_bl,
         .row_pitch_B = row_pitch_B,
         .slice_pitch_B = BW_DIV_ROUND_UP(height_px, format->block_height_px) * row_pitch_B,
-        .size_B = bw_buffer_range_B(buffer, region->bufferOffset, VK_WHOLE_SIZE),
+        .size_B = size_B,
     };
 }
 
@@ -88,6 +88,38 @@ bw_box_extent_bl(const struct bw_box *box, const struct bw_box *other, VkExtent3
             other->room_bl.height),
         fit(slices, 1, box->room_bl.depth, other->room_bl.depth),
     };
+}
+
+unsigned
+bw_image_pairs(struct bw_box_pair pairs[BW_MAX_COPY_ASPECTS], const struct bw_image *dst,
+               const struct bw_image *src, const VkImageCopy2 *region)
+{
+    const VkImageAspectFlags src_aspects = region->srcSubresource.aspectMask;
+    unsigned count = 0;
+
+    /* Only depth and stencil come together; a single aspect may go to another. */
+    bw_foreach_bit(bit, src_aspects) {
+        const VkImageAspectFlags src_aspect = 1u << bit;
+        const VkImageAspectFlags dst_aspect =
+            src_aspect == src_aspects ? region->dstSubresource.aspectMask : src_aspect;
+        struct bw_box_pair *pair = &pairs[count];
+
+        if (!bw_image_box(&pair->src, src, src_aspect, &region->srcSubresource,
+                          region->srcOffset) ||
+            !bw_image_box(&pair->dst, dst, dst_aspect, &region->dstSubresource, region->dstOffset))
+            return 0;
+        if (pair->src.format->block_B != pair->dst.format->block_B) {
+            bw_warnf(
+                dst,
+                "texel blocks of %s and %s differ in size, so a transfer between them is skipped",
+                pair->src.format->name, pair->dst.format->name);
+            return 0;
+        }
+        pair->extent_bl = bw_box_extent_bl(&pair->src, &pair->dst, region->extent);
+        if (++count == BW_MAX_COPY_ASPECTS)
+            break;
+    }
+    return count;
 }
 
 struct bw_box
@@ -169,5 +201,26 @@ bw_box_write(const struct bw_box *box, struct bw_row row, uint32_t x_bl, uint32_
         uint8_t *run = bw_box_run(box, row, x_bl + done, &count);
         if (run)
             memmove(run, (const uint8_t *)blocks + done * block_B, count * block_B);
+    }
+}
+
+void
+bw_box_copy_row(const struct bw_box *to, const struct bw_box *from, struct bw_row row,
+                uint32_t width_bl, bool streams)
+{
+    for (uint32_t x = 0, count; x < width_bl; x += count) {
+        count = width_bl - x;
+        uint8_t *dst = bw_box_run(to, row, x, &count);
+        if (!dst)
+            continue;
+
+        const uint8_t *src = bw_box_run(from, row, x, &count);
+        const size_t size_B = (size_t)count * to->format->block_B;
+        if (!src)
+            memset(dst, 0, size_B);
+        else if (streams)
+            bw_stream_copy(dst, src, size_B);
+        else
+            memmove(dst, src, size_B);
     }
 }

@@ -37,13 +37,26 @@ struct bw_row {
 bool bw_image_box(struct bw_box *box, const struct bw_image *image, VkImageAspectFlags aspect,
                   const VkImageSubresourceLayers *layers, VkOffset3D offset_px);
 
-/* The buffer's side of a copy to or from `image_box`. */
-struct bw_box bw_buffer_box(const struct bw_buffer *buffer, const VkBufferImageCopy *region,
+/* The buffer's or host memory's side of a copy to or from `image_box`. */
+struct bw_box bw_memory_box(bw_address address, uint64_t size_B, const VkBufferImageCopy *region,
                             const struct bw_box *image_box);
 
 /* The blocks that an extent in `box`'s texels covers, cut to what both boxes have room for. */
 VkExtent3D bw_box_extent_bl(const struct bw_box *box, const struct bw_box *other,
                             VkExtent3D extent_px);
+
+/* Both sides of a copy or resolve. */
+struct bw_box_pair {
+    struct bw_box dst, src;
+    VkExtent3D extent_bl;
+};
+
+#define BW_MAX_COPY_ASPECTS 2
+
+/* Makes a pair for each aspect of a region. Returns how many: none, with a message, for a bad one.
+ */
+unsigned bw_image_pairs(struct bw_box_pair pairs[BW_MAX_COPY_ASPECTS], const struct bw_image *dst,
+                        const struct bw_image *src, const VkImageCopy2 *region);
 
 /* A copy of a recorded box, as this device's work may access it. */
 struct bw_box bw_box_open(const struct bw_exec *exec, const struct bw_box *box, bool writes);
@@ -57,6 +70,10 @@ const uint8_t *bw_box_read(const struct bw_box *box, struct bw_row row, uint32_t
                            uint32_t count_bl, uint8_t *spare);
 void bw_box_write(const struct bw_box *box, struct bw_row row, uint32_t x_bl, uint32_t count_bl,
                   const void *blocks);
+
+/* Between open boxes with blocks of one size. `streams` as for bw_stream_copy(). */
+void bw_box_copy_row(const struct bw_box *to, const struct bw_box *from, struct bw_row row,
+                     uint32_t width_bl, bool streams);
 
 /* Numbers the rows of an extent: by y, then slice, then sample. */
 static inline struct bw_row

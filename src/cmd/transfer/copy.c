@@ -1,6 +1,4 @@
 /* Copies between images, and between images and buffers. */
-#include <string.h>
-
 #include "cmd/cmd_buffer.h"
 #include "cmd/transfer/box.h"
 
@@ -11,31 +9,12 @@ struct copy {
 };
 
 static void
-copy_row(const struct copy *copy, struct bw_row row)
-{
-    for (uint32_t x = 0, count; x < copy->extent_bl.width; x += count) {
-        count = copy->extent_bl.width - x;
-        uint8_t *dst = bw_box_run(&copy->dst, row, x, &count);
-        if (!dst)
-            continue;
-
-        const uint8_t *src = bw_box_run(&copy->src, row, x, &count);
-        const size_t size_B = (size_t)count * copy->dst.format->block_B;
-        if (!src)
-            memset(dst, 0, size_B);
-        else if (copy->streams)
-            bw_stream_copy(dst, src, size_B);
-        else
-            memmove(dst, src, size_B);
-    }
-}
-
-static void
 copy_rows(void *data, struct bw_worker *worker, uint64_t first, uint64_t count)
 {
     const struct copy *copy = data;
     for (uint64_t i = first; i < first + count; i++)
-        copy_row(copy, bw_row_at(copy->extent_bl, i));
+        bw_box_copy_row(&copy->dst, &copy->src, bw_row_at(copy->extent_bl, i),
+                        copy->extent_bl.width, copy->streams);
     if (copy->streams)
         bw_stream_fence();
 }
@@ -43,7 +22,7 @@ copy_rows(void *data, struct bw_worker *worker, uint64_t first, uint64_t count)
 static void
 run_copy(struct bw_exec *exec, const void *payload)
 {
-    const struct copy *recorded = payload;
+    const struct bw_box_pair *recorded = payload;
     const uint64_t rows = bw_row_count(recorded->extent_bl) *
                           BW_MIN(recorded->dst.sample_count, recorded->src.sample_count);
     const uint64_t row_B = (uint64_t)recorded->extent_bl.width * recorded->dst.format->block_B;
@@ -59,31 +38,16 @@ run_copy(struct bw_exec *exec, const void *payload)
 
 static void
 record_image_copy(VkCommandBuffer commandBuffer, VkImage srcImage, VkImage dstImage,
-                  const VkImageCopy *region)
+                  const VkImageCopy2 *region)
 {
     BW_FROM_HANDLE(bw_cmd_buffer, cmd, commandBuffer);
     BW_FROM_HANDLE(bw_image, src, srcImage);
     BW_FROM_HANDLE(bw_image, dst, dstImage);
-    const VkImageAspectFlags src_aspects = region->srcSubresource.aspectMask;
 
-    /* Only depth and stencil come together; a single aspect may go to another plane. */
-    bw_foreach_bit(bit, src_aspects) {
-        const VkImageAspectFlags src_aspect = 1u << bit;
-        const VkImageAspectFlags dst_aspect =
-            src_aspect == src_aspects ? region->dstSubresource.aspectMask : src_aspect;
-
-        struct copy copy = {0};
-        if (!bw_image_box(&copy.src, src, src_aspect, &region->srcSubresource, region->srcOffset) ||
-            !bw_image_box(&copy.dst, dst, dst_aspect, &region->dstSubresource, region->dstOffset))
-            return;
-        if (copy.src.format->block_B != copy.dst.format->block_B) {
-            bw_warnf(cmd, "vkCmdCopyImage: blocks of %s and %s differ in size, so it is skipped",
-                     copy.src.format->name, copy.dst.format->name);
-            return;
-        }
-        copy.extent_bl = bw_box_extent_bl(&copy.src, &copy.dst, region->extent);
-        bw_cmd_append(cmd, run_copy, &copy, sizeof(copy));
-    }
+    struct bw_box_pair pairs[BW_MAX_COPY_ASPECTS];
+    const unsigned count = bw_image_pairs(pairs, dst, src, region);
+    for (unsigned i = 0; i < count; i++)
+        bw_cmd_append(cmd, run_copy, &pairs[i], sizeof(pairs[i]));
 }
 
 static void
@@ -99,8 +63,10 @@ record_buffer_copy(VkCommandBuffer commandBuffer, VkBuffer _buffer, VkImage _ima
                       &region->imageSubresource, region->imageOffset))
         return;
 
-    const struct bw_box buffer_box = bw_buffer_box(buffer, region, &image_box);
-    const struct copy copy = {
+    const struct bw_box buffer_box = bw_memory_box(
+        bw_buffer_address(buffer, region->bufferOffset),
+        bw_buffer_range_B(buffer, region->bufferOffset, VK_WHOLE_SIZE), region, &image_box);
+    const struct bw_box_pair copy = {
         .dst = to_image ? image_box : buffer_box,
         .src = to_image ? buffer_box : image_box,
         .extent_bl = bw_box_extent_bl(&image_box, &buffer_box, region->imageExtent),
@@ -119,12 +85,8 @@ plain_region(const VkBufferImageCopy2 *region)
 VKAPI_ATTR void VKAPI_CALL
 bw_CmdCopyImage2(VkCommandBuffer commandBuffer, const VkCopyImageInfo2 *pInfo)
 {
-    for (uint32_t i = 0; i < pInfo->regionCount; i++) {
-        const VkImageCopy2 *region = &pInfo->pRegions[i];
-        const VkImageCopy plain = {region->srcSubresource, region->srcOffset,
-                                   region->dstSubresource, region->dstOffset, region->extent};
-        record_image_copy(commandBuffer, pInfo->srcImage, pInfo->dstImage, &plain);
-    }
+    for (uint32_t i = 0; i < pInfo->regionCount; i++)
+        record_image_copy(commandBuffer, pInfo->srcImage, pInfo->dstImage, &pInfo->pRegions[i]);
 }
 
 VKAPI_ATTR void VKAPI_CALL
@@ -132,8 +94,17 @@ bw_CmdCopyImage(VkCommandBuffer commandBuffer, VkImage srcImage, VkImageLayout s
                 VkImage dstImage, VkImageLayout dstImageLayout, uint32_t regionCount,
                 const VkImageCopy *pRegions)
 {
-    for (uint32_t i = 0; i < regionCount; i++)
-        record_image_copy(commandBuffer, srcImage, dstImage, &pRegions[i]);
+    for (uint32_t i = 0; i < regionCount; i++) {
+        const VkImageCopy *old = &pRegions[i];
+        const VkImageCopy2 region = {VK_STRUCTURE_TYPE_IMAGE_COPY_2,
+                                     NULL,
+                                     old->srcSubresource,
+                                     old->srcOffset,
+                                     old->dstSubresource,
+                                     old->dstOffset,
+                                     old->extent};
+        record_image_copy(commandBuffer, srcImage, dstImage, &region);
+    }
 }
 
 VKAPI_ATTR void VKAPI_CALL

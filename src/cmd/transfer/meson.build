@@ -6,6 +6,7 @@ driver_sources += files(
   'bytes.c',
   'clear.c',
   'copy.c',
+  'host_copy.c',
   'mix.c',
   'mix_stage.c',
   'resolve.c',

@@ -6,13 +6,8 @@
 
 #define SPAN_B 8192
 
-struct resolve {
-    struct bw_box dst, src;
-    VkExtent3D extent_bl;
-};
-
 struct job {
-    struct resolve resolve;
+    struct bw_box_pair resolve;
     uint32_t sample_count; /* of those that count */
     bool averages_bytes;
     struct bw_mixer mixer;
@@ -21,7 +16,7 @@ struct job {
 static void
 resolve_span(const struct job *job, struct bw_row row, uint32_t x, uint32_t count)
 {
-    const struct resolve *resolve = &job->resolve;
+    const struct bw_box_pair *resolve = &job->resolve;
     uint8_t spare[BW_MAX_SAMPLES][SPAN_B], mean[SPAN_B];
     const uint8_t *samples[BW_MAX_SAMPLES] = {0};
     struct bw_mix_input inputs[BW_MAX_SAMPLES];
@@ -57,7 +52,7 @@ resolve_rows(void *data, struct bw_worker *worker, uint64_t first, uint64_t coun
 static void
 run_resolve(struct bw_exec *exec, const void *payload)
 {
-    const struct resolve *resolve = payload;
+    const struct bw_box_pair *resolve = payload;
     const struct bw_format *format = resolve->dst.format;
     struct job job = {
         .resolve = {bw_box_open(exec, &resolve->dst, true), bw_box_open(exec, &resolve->src, false),
@@ -81,7 +76,7 @@ record_resolve(VkCommandBuffer commandBuffer, VkImage srcImage, VkImage dstImage
     BW_FROM_HANDLE(bw_image, src, srcImage);
     BW_FROM_HANDLE(bw_image, dst, dstImage);
 
-    struct resolve resolve;
+    struct bw_box_pair resolve;
     if (!bw_image_box(&resolve.src, src, region->srcSubresource.aspectMask, &region->srcSubresource,
                       region->srcOffset) ||
         !bw_image_box(&resolve.dst, dst, region->dstSubresource.aspectMask, &region->dstSubresource,

@@ -2,8 +2,6 @@
 
 #include <stdlib.h>
 
-#include "util/array.h"
-
 struct bw_bundle *
 bw_bundle_create(void)
 {
@@ -58,22 +56,21 @@ bw_bundle_add(struct bw_bundle *bundle, struct bw_blob *blob)
     return kept;
 }
 
-/* Lists the blobs, so that a merge never holds two locks. */
-static bool
-list_blobs(struct bw_bundle *bundle, struct bw_array *list)
+bool
+bw_snapshot_table(const struct bw_table *table, pthread_mutex_t *lock, struct bw_array *list)
 {
     bool listed = true;
 
-    pthread_mutex_lock(&bundle->lock);
-    for (size_t i = 0; listed && i < bundle->blobs.capacity; i++) {
-        if (!bundle->blobs.entries[i].value)
+    pthread_mutex_lock(lock);
+    for (size_t i = 0; listed && i < table->capacity; i++) {
+        if (!table->entries[i].value)
             continue;
         struct bw_table_entry *entry = bw_array_push(list, struct bw_table_entry);
         listed = entry;
         if (entry)
-            *entry = bundle->blobs.entries[i];
+            *entry = table->entries[i];
     }
-    pthread_mutex_unlock(&bundle->lock);
+    pthread_mutex_unlock(lock);
     return listed;
 }
 
@@ -81,7 +78,7 @@ bool
 bw_bundle_merge(struct bw_bundle *bundle, struct bw_bundle *other)
 {
     struct bw_array list = {0};
-    bool merged = bundle == other || list_blobs(other, &list);
+    bool merged = bundle == other || bw_snapshot_table(&other->blobs, &other->lock, &list);
 
     for (size_t i = 0; merged && i < bw_array_count(&list, struct bw_table_entry); i++) {
         const struct bw_blob *blob = bw_array_at(&list, struct bw_table_entry, i)->value;

@@ -7,6 +7,7 @@
 #include <stdatomic.h>
 
 #include "pipeline/cache/blob.h"
+#include "util/array.h"
 #include "util/table.h"
 
 struct bw_bundle {
@@ -29,3 +30,7 @@ const struct bw_blob *bw_bundle_add(struct bw_bundle *bundle, struct bw_blob *bl
 
 /* Copies what `bundle` lacks. Returns false when memory runs out. */
 bool bw_bundle_merge(struct bw_bundle *bundle, struct bw_bundle *other);
+
+/* Lists the bw_table_entry items of a locked table, so that a merge never holds two locks of a
+ * kind. Returns false when memory runs out. */
+bool bw_snapshot_table(const struct bw_table *table, pthread_mutex_t *lock, struct bw_array *list);

@@ -48,35 +48,37 @@ bw_store_share(struct bw_store *store, struct bw_hash program, struct bw_bundle 
 static struct bw_bundle *
 find_or_add(struct bw_store *store, struct bw_hash program)
 {
-    struct bw_bundle *bundle = bw_store_find(store, program);
+    pthread_mutex_lock(&store->lock);
+    struct bw_bundle *bundle = bw_table_find(&store->bundles, program);
+    if (!bundle) {
+        bundle = bw_bundle_create();
+        if (bundle && !bw_table_insert(&store->bundles, program, bundle)) {
+            bw_bundle_unref(bundle);
+            bundle = NULL;
+        }
+    }
     if (bundle)
-        return bundle;
-
-    bundle = bw_bundle_create();
-    if (bundle && bw_store_share(store, program, bundle))
-        return bundle;
-    bw_bundle_unref(bundle);
-    return NULL;
+        bw_bundle_ref(bundle);
+    pthread_mutex_unlock(&store->lock);
+    return bundle;
 }
 
 bool
 bw_store_merge(struct bw_store *store, struct bw_store *other)
 {
-    bool merged = true;
-    if (store == other)
-        return merged;
+    /* From a list, because another thread may be merging the other way. */
+    struct bw_array list = {0};
+    bool merged = bw_snapshot_table(&other->bundles, &other->lock, &list);
 
-    /* The application has `store` to itself, so these two locks are never taken the other way. */
-    pthread_mutex_lock(&other->lock);
-    for (size_t i = 0; merged && i < other->bundles.capacity; i++) {
-        const struct bw_table_entry *entry = &other->bundles.entries[i];
-        if (!entry->value)
-            continue;
-        struct bw_bundle *bundle = find_or_add(store, entry->key);
-        merged = bundle && bw_bundle_merge(bundle, entry->value);
+    for (size_t i = 0; merged && i < bw_array_count(&list, struct bw_table_entry); i++) {
+        const struct bw_hash program = bw_array_at(&list, struct bw_table_entry, i)->key;
+        struct bw_bundle *bundle = find_or_add(store, program),
+                         *source = bw_store_find(other, program);
+        merged = bundle && bw_bundle_merge(bundle, source);
+        bw_bundle_unref(source);
         bw_bundle_unref(bundle);
     }
-    pthread_mutex_unlock(&other->lock);
+    bw_array_finish(&list);
     return merged;
 }
 
