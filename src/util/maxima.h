@@ -4,7 +4,7 @@
 #define BW_LANES 16 /* invocations in a subgroup, on every CPU */
 #define BW_MAX_DEVICES 4
 #define BW_MAX_PLANES 3
-#define BW_MAX_SETS 8
+#define BW_MAX_SETS 32
 #define BW_MAX_DYNAMIC_BUFFERS 32
 #define BW_MAX_PUSH_B 256
 #define BW_MAX_WORKGROUP_INVOCATIONS 1024

@@ -81,12 +81,12 @@ uniform_pointer(struct emitter *e, const struct access *a, unsigned component, l
     ll_val pointer =
         ll_offset(ll, to_pointer(ll, get_scalar(e, a->base)), ll_zext(ll, ll->i64, offset));
     if (!LLVMIsConstant(offset))
-        return ll_select(ll, ends_in_range(e, a, offset, a->size_B), pointer, otherwise);
+        return ll_choose(ll, ends_in_range(e, a, offset, a->size_B), pointer, otherwise);
 
     const uint64_t end_B = LLVMConstIntGetZExtValue(offset) + a->size_B;
     return end_B > UINT32_MAX
                ? otherwise
-               : ll_select(ll, ll_icmp_i(ll, LLVMIntUGE, get_scalar(e, a->limit), end_B), pointer,
+               : ll_choose(ll, ll_icmp_i(ll, LLVMIntUGE, get_scalar(e, a->limit), end_B), pointer,
                            otherwise);
 }
 

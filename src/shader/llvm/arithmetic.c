@@ -107,7 +107,7 @@ build_arithmetic(struct ll *ll, enum ir_op op, enum ir_type type, enum ir_type s
     case IR_PERMUTE8:
         return build_packed(ll, op, src);
     case IR_SELECT:
-        return ll_select(ll, to_bits(ll, x), src[1], src[2]);
+        return (ll_length(src[1]) ? ll_select : ll_choose)(ll, to_bits(ll, x), src[1], src[2]);
     case IR_BITCAST:
         return ll_as(ll, scalar_type(ll, type), x);
     case IR_U2U:

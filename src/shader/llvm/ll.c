@@ -102,6 +102,24 @@ ll_both(struct ll *ll, ll_val x, ll_val y)
     return !x || x == y ? y : !y ? x : ll_and(ll, x, y);
 }
 
+static void
+set_metadata(struct ll *ll, ll_val instruction, const char *kind, LLVMMetadataRef *operands,
+             unsigned count)
+{
+    LLVMSetMetadata(
+        instruction, LLVMGetMDKindIDInContext(ll->context, kind, strlen(kind)),
+        LLVMMetadataAsValue(ll->context, LLVMMDNodeInContext2(ll->context, operands, count)));
+}
+
+ll_val
+ll_choose(struct ll *ll, ll_val condition, ll_val x, ll_val y)
+{
+    ll_val chosen = ll_select(ll, condition, x, y);
+    if (LLVMIsASelectInst(chosen))
+        set_metadata(ll, chosen, "unpredictable", NULL, 0);
+    return chosen;
+}
+
 ll_val
 ll_intrinsic(struct ll *ll, const char *name, ll_type *types, unsigned type_count, ll_val *args,
              unsigned count)
@@ -390,10 +408,8 @@ ll_fork(struct ll *ll, ll_val likely)
         LLVMValueAsMetadata(ll_int(ll->i32, 1)),
     };
 
-    LLVMSetMetadata(ll_branch(ll, likely, then, fork.unlikely),
-                    LLVMGetMDKindIDInContext(ll->context, "prof", strlen("prof")),
-                    LLVMMetadataAsValue(ll->context, LLVMMDNodeInContext2(ll->context, weights,
-                                                                          BW_ARRAY_SIZE(weights))));
+    set_metadata(ll, ll_branch(ll, likely, then, fork.unlikely), "prof", weights,
+                 BW_ARRAY_SIZE(weights));
     ll_enter(ll, then);
     return fork;
 }

@@ -124,6 +124,9 @@ ll_insert(struct ll *ll, ll_val vector, unsigned index, ll_val element)
     return LLVMBuildInsertElement(ll->builder, vector, element, ll_int(ll->i32, index), "");
 }
 
+/* A select of scalars that LLVM does not turn into a branch. */
+ll_val ll_choose(struct ll *ll, ll_val condition, ll_val x, ll_val y);
+
 /* Both conditions, where NULL stands for one that always holds. */
 ll_val ll_both(struct ll *ll, ll_val x, ll_val y);
 

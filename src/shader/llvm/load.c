@@ -315,6 +315,13 @@ load_vectors(struct emitter *e, const struct load *load, ll_val *vectors)
 
     ll_val fast = test_access(e, a, lane_B);
     fast = ll_both(e->ll, fast, a->all_lanes ? NULL : all_active(e));
+    if (fast && form == CONTIGUOUS && a->count == 1 && a->shape.run == BW_LANES &&
+        a->shape.guarded != IR_GUESSED) {
+        vectors[0] = mark_access(
+            a, ll_load(e->ll, vector_type(e->ll, load->type), checked_chunk(e, a, fast)));
+        return;
+    }
+
     struct ll_fork fork = fast ? ll_fork(e->ll, fast) : (struct ll_fork){0};
     if (form == BROADCASTS)
         load_broadcasts(e, load, vectors, !fast);
