@@ -14,14 +14,22 @@
 #define BW_MAX_BINS 4096
 #define BW_MAX_RUN_ENTRIES 256
 
-/* A triangle with its provoking vertex first. Of any other kind, only `tag_B` counts. */
+/* Of a shape or a clear, only `tag_B` counts. */
 struct bw_bin_entry {
-    uint32_t vertices_B[3];
+    union {
+        uint32_t vertices_B[3]; /* of a triangle, the provoking one first */
+        struct {
+            uint32_t vertex_B;
+            uint32_t facing; /* 0 or BW_BACK_FACING */
+            float depth_bias;
+        } point;
+    };
     uint32_t tag_B;
 };
 
 enum bw_tag_kind {
     BW_TAG_TRIANGLES,
+    BW_TAG_POINTS,
     BW_TAG_SHAPE,
     BW_TAG_CLEAR,
 };
@@ -37,7 +45,7 @@ struct bw_tag {
     };
 };
 
-/* A point or a line, set up already. */
+/* A line, set up already. */
 struct bw_shape {
     struct bw_tag tag;
     struct bw_box box;
@@ -93,7 +101,8 @@ bool bw_bins_nearly_full(const struct bw_bins *bins);
 static inline uint32_t
 bw_bin_index(const struct bw_bins *bins, int32_t x_px, int32_t y_px, uint32_t layer)
 {
-    const uint32_t row = layer % bins->layers * bins->rows + (y_px >> bins->shift) - bins->first_y;
+    const uint32_t first_row = (layer < bins->layers ? layer : layer % bins->layers) * bins->rows;
+    const uint32_t row = first_row + (y_px >> bins->shift) - bins->first_y;
     return row * bins->columns + (x_px >> bins->shift) - bins->first_x;
 }
 

@@ -191,7 +191,8 @@ bw_depth_bias(const struct bw_draw_state *state, float per_x, float per_y,
 {
     float resolution;
     if (state->depth_scale != 0) {
-        resolution = 1 / state->depth_scale;
+        /* Two steps, the most that Vulkan allows: rounding could swallow one. */
+        resolution = 2 / (state->depth_scale + 1);
     } else {
         const float largest = fmaxf(fmaxf(fabsf(v[0]->z), fabsf(v[1]->z)), fabsf(v[2]->z));
         int exponent;

@@ -7,7 +7,6 @@
 #include "raster/vertex_shader.h"
 
 #define MAX_CORNERS (3 * (BW_MAX_PIECE_PRIMITIVES + BW_LANES))
-_Static_assert(3 * BW_MAX_PIECE_PRIMITIVES <= BW_MAX_REUSE_INDICES, "a piece suits the tables");
 
 /* A thread's scratch memory. The vertex code's follows. */
 struct workspace {
@@ -173,13 +172,18 @@ run_piece(const struct bw_front *front, struct bw_binner *binner, struct workspa
         run_clear(binner, piece->clear);
         return;
     }
+    const struct bw_draw_state *state = piece->draw->state;
+    const bool draws_points =
+        state->vertices_each == 1 || state->polygon_mode == VK_POLYGON_MODE_POINT;
     struct bw_primitive_context context = {
         .binner = binner,
-        .state = piece->draw->state,
+        .state = state,
         .positions = space->positions,
         .layer_count = front->framebuffer->layer_count,
         .stipple_count = front->batch->in_order && index ? piece[-1].stipple_count : 0,
-        .tag = {.layer = piece->view, .kind = BW_TAG_TRIANGLES, .draw = piece->draw},
+        .tag = {.layer = piece->view,
+                .kind = draws_points ? BW_TAG_POINTS : BW_TAG_TRIANGLES,
+                .draw = piece->draw},
     };
     if (piece->kind == BW_PIECE_DRAW)
         run_draw(&context, space, piece);

@@ -10,7 +10,6 @@ BW_SIMD_DECLARE(void, bw_widen_indices, const uint8_t *from, unsigned index_B, u
 /* How many of `count` indices come before the first restart index. */
 BW_SIMD_DECLARE(uint32_t, bw_find_restart, const uint8_t *from, unsigned index_B, uint32_t count);
 
-#define BW_MAX_REUSE_INDICES (3 * 4096)
 #define BW_REUSE_RANGE 16384
 
 /* Needs no initial contents. */
@@ -19,8 +18,8 @@ struct bw_reuse_tables {
     uint16_t places[BW_REUSE_RANGE];
 };
 
-/* Lists the vertices that `indices` name, seldom more than once each, and returns their count. Each
- * index becomes its vertex's place in that list, times `stride_B`. The list needs room for one more
- * than `count`. */
+/* Lists the vertices that up to 65,535 indices name, seldom more than once each, and returns their
+ * count. Each index becomes its vertex's place in that list, times `stride_B`. The list needs room
+ * for one more than `count`. */
 BW_SIMD_DECLARE(uint32_t, bw_reuse_indices, uint32_t *indices, uint32_t count, uint32_t stride_B,
                 uint32_t *vertices, struct bw_reuse_tables *tables);

@@ -1,4 +1,5 @@
-/* Bins polygons that need no more clipping, in each polygon mode. */
+/* Bins points, and polygons in each polygon mode, that need no more clipping. */
+
 #include "raster/primitives.h"
 
 /* Smaller boxes are not worth testing against the edges. */
@@ -17,6 +18,27 @@ bw_bin_triangle(struct bw_primitive_context *context, struct bw_bin_entry entry,
         edge_count = 3;
     }
     bw_binner_insert_convex(context->binner, box, context->tag.layer, edges, edge_count, entry);
+}
+
+void
+bw_bin_point(struct bw_primitive_context *context, uint32_t vertex_B,
+             struct bw_polygon_traits traits)
+{
+    const struct bw_screen_vertex *v = bw_binned_vertex(context, vertex_B);
+    const unsigned size_word = context->state->words.point_size;
+    const float size = size_word ? ((const float *)v)[size_word] : 1;
+    const int32_t reach_sp =
+        (int32_t)((size > 1 ? BW_MIN(size, BW_MAX_POINT_SIZE) : 1) * (0.5f * BW_PIXEL_SP)) + 1;
+    const struct bw_box square = {
+        (v->x_sp - reach_sp) >> BW_SUBPIXEL_BITS, (v->y_sp - reach_sp) >> BW_SUBPIXEL_BITS,
+        (v->x_sp + reach_sp) >> BW_SUBPIXEL_BITS, (v->y_sp + reach_sp) >> BW_SUBPIXEL_BITS};
+    const struct bw_box box = bw_box_intersect(square, bw_current_viewport(context)->scissor);
+    if (bw_box_is_empty(box))
+        return;
+    const struct bw_bin_entry entry = {
+        .point = {vertex_B, traits.back_facing ? BW_BACK_FACING : 0, traits.depth_bias},
+        .tag_B = bw_binned_tag(context)};
+    bw_binner_insert_convex(context->binner, box, context->tag.layer, NULL, 0, entry);
 }
 
 static bool
@@ -60,8 +82,9 @@ fill(struct bw_primitive_context *context, const uint32_t *vertices_B, unsigned 
         box = bw_box_intersect(box, bw_current_viewport(context)->scissor);
         if (bw_box_is_empty(box))
             continue;
-        const struct bw_bin_entry entry = {{vertices_B[0], vertices_B[i], vertices_B[i + 1]},
-                                           bw_binned_tag(context)};
+        const struct bw_bin_entry entry = {
+            .vertices_B = {vertices_B[0], vertices_B[i], vertices_B[i + 1]},
+            .tag_B = bw_binned_tag(context)};
         bw_bin_triangle(context, entry, box);
     }
 }

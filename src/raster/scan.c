@@ -151,6 +151,12 @@ scan(struct bw_tile *tile, const struct bw_outlines *outlines, uint32_t lanes, u
 }
 
 static void
+scan_four_edges(struct bw_tile *tile, const struct bw_outlines *outlines, uint32_t lanes)
+{
+    scan(tile, outlines, lanes, 4, tile->open.draw->state->samples);
+}
+
+static void
 scan_with_depth(struct bw_tile *tile, const struct bw_outlines *outlines, uint32_t lanes)
 {
     if (tile->tested_count < tile->quad_count)
@@ -197,6 +203,21 @@ BW_SIMD(bw_scan_triangles)(struct bw_tile *tile, const struct bw_bin_entry *entr
     }
 }
 
+void
+BW_SIMD(bw_scan_points)(struct bw_tile *tile, const struct bw_bin_entry *entries, uint32_t count)
+{
+    for (uint32_t first = 0; first < count; first += 8) {
+        const uint32_t group_count = BW_MIN(count - first, 8);
+        struct bw_outlines outlines;
+        make_room(tile);
+        scan_four_edges(tile, &outlines,
+                        BW_SIMD(bw_setup_points)(tile, entries + first, bw_bit_mask(group_count),
+                                                 &outlines,
+                                                 &tile->primitives[tile->primitive_count]));
+        tile->primitive_count += group_count;
+    }
+}
+
 /* Clears the samples of the quads from `first` on that fall into the pattern's gaps. */
 static void
 stipple(struct bw_tile *tile, const struct bw_shape *shape, uint32_t first)
@@ -230,7 +251,7 @@ BW_SIMD(bw_scan_shape)(struct bw_tile *tile, const struct bw_shape *shape)
     if (!BW_SIMD(bw_setup_shape)(tile, shape, &outlines, &tile->primitives[tile->primitive_count]))
         return;
     const uint32_t first = tile->quad_count;
-    scan(tile, &outlines, 1, 4, state->samples);
+    scan_four_edges(tile, &outlines, 1);
     tile->primitive_count++;
     if (state->stipple.factor)
         stipple(tile, shape, first);

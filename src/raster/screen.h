@@ -10,6 +10,8 @@
 /* The farthest that a sample lies from its pixel's centre. */
 #define BW_SAMPLE_REACH_SP (7 * BW_PIXEL_SP / 16)
 
+#define BW_MAX_POINT_SIZE 1024.0f
+
 /* Primitives are clipped to this band around the largest framebuffer. It is under 2^23 subpixels
  * wide, so that edge functions fit 32 bits within a tile. */
 #define BW_GUARD_LOW_SP (-8188 * BW_PIXEL_SP)

@@ -20,8 +20,12 @@ struct bw_outlines {
     uint32_t broad;
 };
 
-/* Reads eight entries and fills eight planes. Returns the lanes that may cover something. */
+/* These read eight entries and fill eight planes. They return the lanes that may cover something.
+ */
 BW_SIMD_DECLARE(uint32_t, bw_setup_triangles, const struct bw_tile *tile,
+                const struct bw_bin_entry *entries, uint32_t lanes, struct bw_outlines *outlines,
+                struct bw_interpolants *planes);
+BW_SIMD_DECLARE(uint32_t, bw_setup_points, const struct bw_tile *tile,
                 const struct bw_bin_entry *entries, uint32_t lanes, struct bw_outlines *outlines,
                 struct bw_interpolants *planes);
 

@@ -184,6 +184,8 @@ draw_entries(struct bw_tile *tile, const struct bw_bin_entry *entry, const struc
         open_segment(tile, tag);
         if (tag->kind == BW_TAG_SHAPE)
             BW_SIMD_SELECT(bw_scan_shape)(tile, (const struct bw_shape *)tag);
+        else if (tag->kind == BW_TAG_POINTS)
+            BW_SIMD_SELECT(bw_scan_points)(tile, first, entry - first);
         else
             BW_SIMD_SELECT(bw_scan_triangles)(tile, first, entry - first);
     }
@@ -231,7 +233,7 @@ queue_run(struct bw_tile *tile, struct queue *queue, const struct bw_run *run, u
         queued[i] = entry[i];
         __builtin_prefetch(memory + entry[i].vertices_B[0]);
         __builtin_prefetch(memory + entry[i].vertices_B[1]);
-        __builtin_prefetch(memory + entry[i].vertices_B[2]);
+        __builtin_prefetch(memory + entry[i].vertices_B[2] % BW_BIN_MEMORY_B);
         __builtin_prefetch(memory + entry[i].tag_B);
     }
     queue->count += count;

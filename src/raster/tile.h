@@ -75,9 +75,11 @@ bw_tile_surface(const struct bw_tile *tile, unsigned surface)
     return tile->planes + tile->framebuffer->surfaces[surface].tile_offset_B;
 }
 
-/* scan.c: add quads to the open segment. The triangles share their tag, and seven more
+/* scan.c: add quads to the open segment. The entries share their tag, and seven more
  * entries can be read. */
 BW_SIMD_DECLARE(void, bw_scan_triangles, struct bw_tile *tile, const struct bw_bin_entry *entries,
+                uint32_t count);
+BW_SIMD_DECLARE(void, bw_scan_points, struct bw_tile *tile, const struct bw_bin_entry *entries,
                 uint32_t count);
 BW_SIMD_DECLARE(void, bw_scan_shape, struct bw_tile *tile, const struct bw_shape *shape);
 

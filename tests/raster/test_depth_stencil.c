@@ -264,6 +264,35 @@ TEST(depth_bias_follows_the_slope_and_the_format)
     }
 }
 
+TEST(a_bias_of_one_always_changes_the_depth)
+{
+    static const VkFormat formats[] = {VK_FORMAT_D16_UNORM, VK_FORMAT_D24_UNORM_S8_UINT};
+    struct kit_device *dev = kit_open();
+    const struct scene_vertex vertices[] = {scene_at(0, 0, 0.3, 1), scene_at(512, 0, 0.9, 1),
+                                            scene_at(0, 512, 0.37, 1)};
+    for (unsigned f = 0; f < BW_ARRAY_SIZE(formats); f++) {
+        struct kit_draw draw = {
+            SCENE_VERTICES(kit_buffer(dev, sizeof(vertices), vertices)),
+            .vertex = scene_vertex_shader,
+            .fragment = scene_flat_shader,
+            .colors = {scene_target(dev, VK_FORMAT_R32_SFLOAT, 1)},
+            .blend = {SCENE_ADD},
+            .depth_stencil = scene_target(dev, formats[f], 1),
+            .depth = {.depthTestEnable = true,
+                      .depthWriteEnable = true,
+                      .depthCompareOp = VK_COMPARE_OP_LESS},
+        };
+        kit_draw_with(dev, &draw);
+        draw.load = true;
+        draw.rasterization.depthBiasEnable = true;
+        draw.rasterization.depthBiasConstantFactor = -1;
+        kit_draw_with(dev, &draw);
+        const float *counts = scene_read_samples(dev, draw.colors[0]);
+        for (size_t i = 0; i < PIXELS; i++)
+            expect(counts[i] == 2, "format %u: pixel %zu passed %g times", f, i, counts[i]);
+    }
+}
+
 /* Opaque quads hide earlier ones, but never the writes of their shaders; nor do helpers write. */
 TEST(hidden_fragments_keep_their_side_effects)
 {

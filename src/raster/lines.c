@@ -1,11 +1,10 @@
-/* Sets up points and lines as shapes of four edges, and bins them. */
+/* Sets up lines as shapes of four edges, and bins them. */
 #include <math.h>
 #include <stdlib.h>
 
 #include "raster/primitives.h"
 
-#define MAX_POINT_SIZE 1024.0f
-#define HALF_PIXEL_SP (BW_PIXEL_SP / 2)
+#define HALF_PIXEL_SP (BW_PIXEL_SP >> 1)
 
 /* The pixels within a margin of two vertices. */
 static struct bw_box
@@ -36,29 +35,6 @@ bin_shape(struct bw_primitive_context *context, const struct bw_shape *shape,
     const bool is_long = box.x1 - box.x0 > BW_TILE_PX && box.y1 - box.y0 > BW_TILE_PX;
     bw_binner_insert_convex(context->binner, box, context->tag.layer, shape->edges, is_long ? 4 : 0,
                             (struct bw_bin_entry){.tag_B = shape_B});
-}
-
-void
-bw_bin_point(struct bw_primitive_context *context, uint32_t vertex_B,
-             struct bw_polygon_traits traits)
-{
-    const struct bw_screen_vertex *v = bw_binned_vertex(context, vertex_B);
-    const unsigned size_word = context->state->words.point_size;
-    const float wanted = size_word ? ((const float *)v)[size_word] : 1;
-    const float size = wanted > 1 ? BW_MIN(wanted, MAX_POINT_SIZE) : 1;
-    const int32_t half_sp = (int32_t)(size * HALF_PIXEL_SP + 0.5f);
-    const struct bw_shape shape = {
-        .box = box_around(v, v, half_sp),
-        .edges = {{1, 0, v->x_sp - half_sp, 0},
-                  {-1, 0, v->x_sp + half_sp, 0},
-                  {0, 1, 0, v->y_sp - half_sp},
-                  {0, -1, 0, v->y_sp + half_sp}},
-        .origin_sp = {v->x_sp, v->y_sp},
-        .planes = {.weights = {{0.5f, 1 / size, 0, vertex_B}, {0.5f, 0, 1 / size, vertex_B}},
-                   .inverse_w = {v->inverse_w, 0, 0, vertex_B},
-                   .depth = {v->z}},
-    };
-    bin_shape(context, &shape, traits);
 }
 
 struct line {
