@@ -116,6 +116,24 @@ TEST(levels_give_the_specified_counts)
     }
 }
 
+/* Swapping u and v mirrors the domain, and maps every triangle's centre onto another's. */
+TEST(an_evenly_divided_triangle_is_symmetric)
+{
+    struct kit_device *dev = kit_open(.extensions = {XFB_EXTENSION});
+    const struct capture capture = tessellate(dev, "triangles", (float[]){8, 8, 8, 0, 8, 0}, 1);
+    const struct point(*triangles)[3] = capture.buffer->data;
+    ck_assert_uint_eq(capture.written, 96);
+    for (size_t i = 0; i < capture.written; i++) {
+        float nearest = 1;
+        for (size_t j = 0; j < capture.written; j++) {
+            const struct point *p = triangles[i], *q = triangles[j];
+            nearest = fminf(nearest, hypotf(p[0].u + p[1].u + p[2].u - q[0].v - q[1].v - q[2].v,
+                                            p[0].v + p[1].v + p[2].v - q[0].u - q[1].u - q[2].u));
+        }
+        expect(nearest < 1e-5f, "triangle %zu has no mirror image", i);
+    }
+}
+
 static const uint32_t patch_sizes[] = {3, 16, 17, 32};
 
 /* Every invocation reads what another wrote before a barrier, twice over. */

@@ -10,7 +10,7 @@
 
 #define UNITS_PER_THREAD 8
 #define MAX_UNITS 64
-#define PATCHES_PER_UNIT 32
+#define PATCHES_PER_UNIT 16
 #define EMITTED_VERTICES_PER_UNIT 8192
 
 struct bw_geometry {

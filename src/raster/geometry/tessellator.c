@@ -80,15 +80,18 @@ side_vertex(const struct side *side, uint32_t i)
 }
 
 /* Fills the trapezium between two parallel sides, always taking the segment whose middle comes
- * first. The result depends on these two sides alone, as the invariance rules demand. */
+ * first; ties mirror about the side's middle. The result depends on these two sides alone, as the
+ * invariance rules demand. */
 static void
 stitch(const struct builder *builder, const struct side *outer, const struct side *inner)
 {
     uint32_t i = 0, j = 0;
     while (i < outer->segments || j < inner->segments) {
         const int32_t a = side_vertex(outer, i), c = side_vertex(inner, j);
+        const uint32_t outer_middle = (2 * i + 1) * (inner->segments + 2);
+        const uint32_t inner_middle = (2 * j + 3) * outer->segments;
         const bool outer_first =
-            (2 * i + 1) * (inner->segments + 2) <= (2 * j + 3) * outer->segments;
+            outer_middle == inner_middle ? 2 * i >= outer->segments : outer_middle < inner_middle;
         if (j == inner->segments || (i < outer->segments && outer_first))
             add_triangle(builder, a, side_vertex(outer, ++i), c);
         else

@@ -4,7 +4,7 @@
 #include "shader/shader.h"
 #include "shader/stages/vertex_layout.h"
 
-#define BW_MAX_GEOMETRY_INVOCATIONS 32
+#define BW_MAX_GEOMETRY_INVOCATIONS 128
 #define BW_MAX_GEOMETRY_VERTICES 1024
 
 /* The key of all three stages. */

@@ -72,13 +72,15 @@ lower(struct ir_builder *b, const struct ir_instr *instr, ir_val *results, void 
 }
 
 static void
-build_small(struct ir_builder *b, const struct ir_shader *body, struct control *control)
+build_small(struct ir_builder *b, const struct ir_shader *body, struct control *control,
+            bool writes_memory)
 {
     const uint32_t size = control->key->patch_vertices, patches_each = BW_LANES / size;
     uint64_t patches[BW_LANES], invocations[BW_LANES];
     for (uint32_t lane = 0; lane < BW_LANES; lane++) {
-        patches[lane] = lane / size;
-        invocations[lane] = lane % size;
+        const uint32_t original = BW_MIN(lane, patches_each * size - 1);
+        patches[lane] = original / size;
+        invocations[lane] = original % size;
     }
     ir_val count = arg(b, IR_I32, patch_count);
     const struct ir_for groups = ir_push_for(b, ir_i32(b, 0), count, ir_i32(b, patches_each));
@@ -86,9 +88,13 @@ build_small(struct ir_builder *b, const struct ir_shader *body, struct control *
     control->patch = ir_umin(b, patch, ir_isub_i(b, count, 1));
     control->invocation = ir_lanes(b, IR_I32, invocations);
 
-    ir_push_if(b, ir_ult(b, patch, ir_umin(b, count, ir_iadd_i(b, groups.index, patches_each))));
+    /* Spare lanes repeat others, store for store, which shows only in writes to memory. */
+    if (writes_memory)
+        ir_push_if(b, ir_and(b, ir_ult(b, patch, count),
+                             ir_ult_i(b, ir_lane(b), (uint64_t)patches_each * size)));
     ir_inline(b, body, lower, control);
-    ir_pop(b);
+    if (writes_memory)
+        ir_pop(b);
     ir_pop_for(b, &groups);
 }
 
@@ -138,7 +144,7 @@ build(struct ir_builder *b, const struct ir_shader *body, const struct bw_shader
 {
     struct control control = {.key = key};
     if (control.key->patch_vertices <= BW_LANES)
-        build_small(b, body, &control);
+        build_small(b, body, &control, info->writes_memory);
     else
         build_large(b, body, &control);
 }
