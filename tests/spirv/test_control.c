@@ -179,3 +179,26 @@ TEST(a_million_iterations_give_their_exact_total)
     for (uint64_t i = 0, n = 1000000; i < 20; i++, n++)
         ck_assert_uint_eq(((uint64_t *)out->data)[i], n * (n + 1) / 2);
 }
+
+TEST(pointer_strides_mean_nothing_in_shared_memory_without_a_layout)
+{
+    const uint32_t *out =
+        assembly_run(kit_open(.no_validation = true),
+                     .preamble = "OpDecorate %p_cell ArrayStride 8", .globals = R"(
+          %c33 = OpConstant %uint 33
+          %row = OpTypeArray %uint %c33
+        %p_row = OpTypePointer Workgroup %row
+       %p_cell = OpTypePointer Workgroup %uint
+        %cells = OpVariable %p_row Workgroup)",
+                     .body = R"(
+         %cell = OpAccessChain %p_cell %cells %i
+        %after = OpPtrAccessChain %p_cell %cell %c1
+                 OpStore %after %i
+                 OpControlBarrier %c2 %c2 %c0
+           %i1 = OpIAdd %uint %i %c1
+        %again = OpAccessChain %p_cell %cells %i1
+        %value = OpLoad %uint %again
+                 OpStore %out %value
+                 OpReturn)");
+    expect_each(out, i);
+}

@@ -1,7 +1,7 @@
 /* The maths functions against the C library, within the bounds of Vulkan's precision table. */
 #include <float.h>
 
-#include "support/test.h"
+#include "assembly.h"
 
 #define SAMPLES 65536
 
@@ -194,4 +194,45 @@ TEST_EACH(landmarks_are_exact, instruction_sets)
     for (unsigned n = 0; n < BW_ARRAY_SIZE(landmarks); n++)
         expect(values->f32[n] == landmarks[n].result, "%s at %g is %.9g", landmarks[n].glsl,
                landmarks[n].x, values->f32[n]);
+}
+
+TEST(precise_arithmetic_keeps_nans_and_signed_zeros)
+{
+    const float in[] = {-1, 0, -0.0f, INFINITY, 0x1.000002p0f};
+    struct kit_device *dev = kit_open();
+    struct kit_buffer *out = kit_buffer(dev, sizeof(float[ASSEMBLY_INVOCATIONS]), NULL);
+    memcpy(out->data, in, sizeof(in));
+
+    static const char *const results[] = {
+        "OpExtInst %float %glsl Log %x0",      "OpExtInst %float %glsl FMin %x2 %x1",
+        "OpExtInst %float %glsl FMax %x1 %x2", "OpExtInst %float %glsl Atan2 %x3 %x3",
+        "OpFSub %float %square %square",
+    };
+    const char *body = "", *preamble = "";
+    for (unsigned n = 0; n < BW_ARRAY_SIZE(in); n++) {
+        body = kit_format(dev,
+                          "%s %%p%u = OpAccessChain %%p_word %%buffer %%c0 %%k%u "
+                          "%%w%u = OpLoad %%uint %%p%u  %%x%u = OpBitcast %%float %%w%u",
+                          body, n, n, n, n, n, n);
+    }
+    body = kit_format(
+        dev, "%s OpControlBarrier %%c2 %%c2 %%c0  %%square = OpFMul %%float %%x4 %%x4", body);
+    for (unsigned n = 0; n < BW_ARRAY_SIZE(results); n++) {
+        body = kit_format(dev, "%s %%r%u = %s  %%b%u = OpBitcast %%uint %%r%u  OpStore %%p%u %%b%u",
+                          body, n, results[n], n, n, n, n);
+        preamble = kit_format(dev, "%s OpDecorate %%r%u NoContraction", preamble, n);
+    }
+    kit_compute(
+        dev, .bindings = {KIT_STORAGE(out)},
+        .source = assembly_source(
+            dev, kit_format(dev, "%s OpReturn", body), .preamble = preamble,
+            .globals =
+                "%k0 = OpConstant %uint 0  %k1 = OpConstant %uint 1  %k2 = OpConstant %uint 2 "
+                "%k3 = OpConstant %uint 3  %k4 = OpConstant %uint 4"));
+
+    ck_assert(isnan(out->f32[0]));
+    ck_assert_uint_eq(out->u32[1], 0x80000000);
+    ck_assert_uint_eq(out->u32[2], 0);
+    ck_assert_float_eq_tol(out->f32[3], M_PI_4, 1e-5);
+    ck_assert_uint_eq(out->u32[4], 0);
 }

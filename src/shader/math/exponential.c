@@ -122,7 +122,7 @@ constant_power(struct ir_builder *b, ir_val x, float y)
     const unsigned whole = (unsigned)fabsf(y);
     ir_val power = whole ? integer_power(b, x, whole) : NULL;
     if (y != truncf(y)) {
-        ir_val root = ir_fsqrt(b, ir_fmax_f(b, x, 0));
+        ir_val root = ir_fsqrt(b, ir_fmax(b, ir_f32(b, 0), x));
         power = power ? ir_fmul(b, power, root) : root;
     }
     return y < 0 ? ir_fdiv(b, ir_f32(b, 1), power) : power;
@@ -213,14 +213,44 @@ atanh_f32(struct ir_builder *b, ir_val x)
     return ir_fmul_f(b, log_f32(b, ir_fdiv(b, above, ir_fsub(b, ir_f32(b, 1), x))), 0.5);
 }
 
+/* Evaluates a function that ends in a logarithm. Only exact arithmetic pays for a NaN outside the
+ * domain. */
+static ir_val
+within(struct ir_builder *b, ir_val (*function)(struct ir_builder *, ir_val), ir_val x,
+       ir_val is_outside)
+{
+    ir_val result = ir_in_f32(b, function, x);
+    return b->exact ? ir_select(b, is_outside, ir_float(b, x->type, NAN), result) : result;
+}
+
+ir_val
+ir_log2(struct ir_builder *b, ir_val x)
+{
+    return within(b, log2_f32, x, ir_flt_f(b, x, 0));
+}
+
+ir_val
+ir_log(struct ir_builder *b, ir_val x)
+{
+    return within(b, log_f32, x, ir_flt_f(b, x, 0));
+}
+
+ir_val
+ir_acosh(struct ir_builder *b, ir_val x)
+{
+    return within(b, acosh_f32, x, ir_flt_f(b, x, 1));
+}
+
+ir_val
+ir_atanh(struct ir_builder *b, ir_val x)
+{
+    return within(b, atanh_f32, x, ir_flt(b, ir_float(b, x->type, 1), ir_fabs(b, x)));
+}
+
 IR_DEFINE_IN_F32(exp2)
 IR_DEFINE_IN_F32(exp)
-IR_DEFINE_IN_F32(log2)
-IR_DEFINE_IN_F32(log)
 IR_DEFINE_IN_F32(log2_coarse)
 IR_DEFINE_IN_F32(sinh)
 IR_DEFINE_IN_F32(cosh)
 IR_DEFINE_IN_F32(tanh)
 IR_DEFINE_IN_F32(asinh)
-IR_DEFINE_IN_F32(acosh)
-IR_DEFINE_IN_F32(atanh)

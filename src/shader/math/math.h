@@ -11,7 +11,8 @@
 ir_val ir_exp2(struct ir_builder *b, ir_val x);
 ir_val ir_exp(struct ir_builder *b, ir_val x);
 
-/* Exact at powers of two. Zero and negative numbers give minus infinity. */
+/* Exact at powers of two. Zero gives minus infinity, and so do negative numbers unless
+ * `b->exact` asks for NaN. */
 ir_val ir_log2(struct ir_builder *b, ir_val x);
 ir_val ir_log(struct ir_builder *b, ir_val x);
 

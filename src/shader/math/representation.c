@@ -68,8 +68,8 @@ ir_modf(struct ir_builder *b, ir_val x, ir_val *whole_out)
 {
     *whole_out = ir_ftrunc(b, x);
 
-    /* Infinity has no fraction: the maximum turns the difference, NaN, into zero. */
-    return ir_flip_sign(b, ir_fmax_f(b, ir_fract(b, ir_fabs(b, x)), 0), x);
+    ir_val fraction = ir_fract(b, ir_fabs(b, x));
+    return ir_flip_sign(b, ir_select(b, ir_is_inf(b, x), ir_float(b, x->type, 0), fraction), x);
 }
 
 ir_val

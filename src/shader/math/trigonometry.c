@@ -106,8 +106,10 @@ first_quadrant_angle(struct ir_builder *b, ir_val y, ir_val x)
     static const float series[] = {
         1, -0.333105603f, 0.196344884f, -0.123004922f, 0.0593547236f, -0.0141954128f};
     ir_val shorter = ir_fmin(b, x, y);
-    ir_val longer = ir_fmax(b, ir_fmax_f(b, x, FLT_MIN), y); /* the origin has the angle zero */
+    ir_val longer = ir_fmax(b, y, ir_fmax(b, ir_f32(b, FLT_MIN), x)); /* not zero at the origin */
     ir_val ratio = ir_fdiv(b, shorter, longer);
+    if (b->exact && !ir_is_const(x)) /* both may be infinite */
+        ratio = ir_select(b, ir_feq(b, shorter, longer), ir_f32(b, 1), ratio);
     ir_val angle = ir_fmul(b, ratio, IR_POLYNOMIAL(b, ir_fmul(b, ratio, ratio), series));
     return reflect_if(b, ir_flt(b, x, y), M_PI_2, angle);
 }

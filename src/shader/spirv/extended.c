@@ -25,31 +25,49 @@ signed_sign(struct ir_builder *b, ir_val x)
     return ir_smin_i(b, ir_smax_i(b, x, bw_bit_mask(ir_type_bits(x->type))), 1);
 }
 
+/* IR_FMIN or IR_FMAX, but under exact arithmetic -0 is below +0. */
+static ir_val
+extreme(struct ir_builder *b, enum ir_op op, ir_val x, ir_val y)
+{
+    ir_val result = ir_alu(b, op, x, y, NULL);
+    if (!b->exact)
+        return result;
+    ir_val x_bits = ir_float_bits(b, x);
+    ir_val tie = ir_alu(b, op == IR_FMIN ? IR_OR : IR_AND, x_bits, ir_float_bits(b, y), NULL);
+    return ir_select(b, ir_feq(b, x, y), ir_bitcast(b, x->type, tie), result);
+}
+
 /* Either operand may win against NaN. Shaders count on a constant bound doing so, as on GPUs. */
 static ir_val
 minimum(struct ir_builder *b, ir_val x, ir_val y)
 {
-    return ir_is_const(x) ? ir_fmin(b, y, x) : ir_fmin(b, x, y);
+    return ir_is_const(x) ? extreme(b, IR_FMIN, y, x) : extreme(b, IR_FMIN, x, y);
 }
 
 static ir_val
 maximum(struct ir_builder *b, ir_val x, ir_val y)
 {
-    return ir_is_const(x) ? ir_fmax(b, y, x) : ir_fmax(b, x, y);
+    return ir_is_const(x) ? extreme(b, IR_FMAX, y, x) : extreme(b, IR_FMAX, x, y);
+}
+
+static ir_val
+clamp(struct ir_builder *b, ir_val x, ir_val low, ir_val high)
+{
+    return minimum(b, maximum(b, x, low), high);
 }
 
 static ir_val
 number_minimum(struct ir_builder *b, ir_val x, ir_val y)
 {
     ir_val y_is_nan = ir_is_nan(b, y);
-    return ir_select(b, y_is_nan, x, ir_fmin(b, x, y));
+    return ir_select(b, y_is_nan, x, extreme(b, IR_FMIN, x, y));
 }
 
 static ir_val
 number_maximum(struct ir_builder *b, ir_val x, ir_val y)
 {
     ir_val y_is_nan = ir_is_nan(b, y);
-    return ir_select(b, y_is_nan, x, ir_fmax(b, x, y));
+    return ir_select(b, y_is_nan, x, extreme(b, IR_FMAX, x, y));
 }
 
 static ir_val
@@ -252,7 +270,7 @@ static void
 normalize(struct spv *t)
 {
     struct spv_vector x = like_first(t, 0);
-    if (x.count == 1) {
+    if (x.count == 1 && !t->b->exact) {
         spv_define_scalar(t, ir_fsign(t->b, x.c[0]));
         return;
     }
@@ -359,7 +377,7 @@ static const struct spv_rule glsl_rules[GLSLstd450Count] = {
 
     EACH(FMin, "fff", .binary = minimum),
     EACH(FMax, "fff", .binary = maximum),
-    EACH(FClamp, "ffff", .ternary = ir_fclamp),
+    EACH(FClamp, "ffff", .ternary = clamp),
     EACH(NMin, "fff", .binary = number_minimum),
     EACH(NMax, "fff", .binary = number_maximum),
     EACH(NClamp, "ffff", .ternary = number_clamp),

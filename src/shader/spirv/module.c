@@ -10,7 +10,7 @@ capability(struct spv *t)
     const SpvCapability declared = spv_word(t, 0);
     spv_require(t, declared != SpvCapabilityKernel, "OpenCL kernels are unsupported");
     if (declared == SpvCapabilityWorkgroupMemoryExplicitLayoutKHR)
-        t->has_explicit_workgroups = true;
+        t->allows_shared_blocks = true;
 }
 
 static void

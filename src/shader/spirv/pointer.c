@@ -234,8 +234,7 @@ static uint32_t
 pointer_stride_B(struct spv *t, unsigned operand, const struct spv_pointer *pointer)
 {
     const uint32_t declared_B = spv_lookup(t, spv_word(t, operand)).type->stride_B;
-    const bool is_packed =
-        pointer->storage == SpvStorageClassWorkgroup && !t->has_explicit_workgroups;
+    const bool is_packed = pointer->storage == SpvStorageClassWorkgroup && !t->has_shared_blocks;
     return declared_B && !is_packed ? declared_B : pointer->type->size_B;
 }
 

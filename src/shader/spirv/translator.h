@@ -133,7 +133,8 @@ struct spv {
     uint32_t flushed_widths;                       /* float widths, ORed together */
     bool is_exact;                                 /* by default, for some width and so for all */
     uint32_t fast_math_ids[3], fast_math_id_count; /* a default for each float type */
-    bool has_explicit_workgroups, has_coherent_memory;
+    bool allows_shared_blocks, has_shared_blocks;  /* Workgroup blocks with an explicit layout */
+    bool has_coherent_memory;
     uint32_t zeroed_shared_B;
     struct spv_variable *outputs; /* those that are kept in local variables */
 

@@ -11,7 +11,7 @@ place_shared(struct spv *t, struct spv_variable *variable)
     uint32_t *shared_B = &t->info->compute.shared_B;
 
     /* Blocks with an explicit layout all alias each other. */
-    const bool aliases = t->has_explicit_workgroups && type->flags & SPV_BLOCK;
+    const bool aliases = t->has_shared_blocks && type->flags & SPV_BLOCK;
     const uint64_t offset_B = aliases ? 0 : bw_align(*shared_B, type->alignment_B);
     const uint64_t end_B = bw_align(offset_B + type->size_B, sizeof(uint32_t));
     spv_require(t, end_B <= BW_MAX_SHARED_B, "Workgroup variables need more than %u bytes",
@@ -125,6 +125,8 @@ declare(struct spv *t, struct spv_variable *variable)
             declare_output(t, variable);
         return in_interface;
     case SpvStorageClassWorkgroup:
+        t->has_shared_blocks |=
+            t->allows_shared_blocks && variable->type->element->flags & SPV_BLOCK;
         variable->space = SPV_SPACE_MEMORY;
         return t->source->stage == VK_SHADER_STAGE_COMPUTE_BIT;
     case SpvStorageClassPushConstant:
