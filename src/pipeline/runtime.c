@@ -79,6 +79,23 @@ report_range(const struct bw_shader_env *env, uint64_t bits, uint64_t place, uin
 }
 
 static uint64_t
+report_texel(const struct bw_shader_env *env, uint64_t bits, uint64_t place, uint64_t axis,
+             uint64_t coordinate, uint64_t extent)
+{
+    static const char id[] = "Bindweed-out-of-range";
+    const union bw_access access = {.bits = bits};
+
+    if (is_new_fault(env, id, access, place)) {
+        bw_report(
+            programs_of(env)->device, FAULT_SEVERITY, id,
+            "pipeline \"%s\" %s out of range: %s, texel coordinate %c is %d, in an extent of %u",
+            pipeline_name(env), access.writes ? "writes" : "reads", name_place(place).text,
+            "xyz"[axis], (int32_t)coordinate, (uint32_t)extent);
+    }
+    return 0;
+}
+
+static uint64_t
 report_address(const struct bw_shader_env *env, uint64_t bits, bw_address address)
 {
     static const char id[] = "Bindweed-wild-address";
@@ -123,6 +140,7 @@ bw_runtime_init(struct bw_programs *programs)
         .lost = &programs->device->lost,
         .interrupted = &programs->device->interrupted,
         .report_range = report_range,
+        .report_texel = report_texel,
         .report_address = report_address,
         .check_freed = check_freed,
         .is_in_buffer = is_in_buffer,

@@ -75,6 +75,55 @@ TEST(a_guarded_read_is_no_fault)
     ck_assert_str_eq(kit_take_messages(dev), "");
 }
 
+TEST(a_texel_outside_its_level_is_reported)
+{
+    struct kit_device *dev = open_with("BINDWEED_CHECK=strict");
+    struct kit_image *from = kit_image(dev, .width_px = 8, .height_px = 6, .levels = 2);
+    struct kit_image *to = kit_image(dev, .width_px = 4, .height_px = 4, .layers = 2);
+    struct kit_buffer *at = kit_buffer(dev, sizeof(int32_t[3]), (int32_t[]){3, 2, 1});
+    struct kit_pipeline *pipeline = kit_compute_pipeline(
+        dev,
+        .bindings = {KIT_STORAGE(at), KIT_TEXTURE(from, kit_sampler(dev)), KIT_STORAGE_IMAGE(to)},
+        .source = R"(
+        layout(binding = 0) buffer At { ivec3 at; };
+        layout(binding = 1) uniform sampler2D from;
+        layout(binding = 2, rgba8) uniform image2DArray to;
+        void main() { imageStore(to, at, texelFetch(from, at.xy, 1)); })");
+
+    run_named(dev, pipeline, "mover", VK_SUCCESS);
+    ck_assert_str_eq(kit_take_messages(dev), "");
+
+    memcpy(at->data, (int32_t[]){3, 3, -1}, at->size_B);
+    run_named(dev, pipeline, "mover", VK_SUCCESS);
+    const char *messages = kit_take_messages(dev);
+    expect_contains(
+        messages,
+        "reads out of range: set 0, binding 1, texel coordinate y is 3, in an extent of 3");
+    expect_contains(
+        messages,
+        "writes out of range: set 0, binding 2, texel coordinate z is -1, in an extent of 2");
+}
+
+TEST(helper_invocations_beyond_the_edge_are_no_fault)
+{
+    struct kit_device *dev = open_with("BINDWEED_CHECK=strict");
+    struct kit_image *image = kit_image(dev, .width_px = 3, .height_px = 3),
+                     *target = kit_image(dev, .width_px = 3, .height_px = 3);
+    struct kit_buffer *values = kit_buffer(dev, sizeof(float[9]), NULL);
+
+    kit_draw(dev, .colors = {target},
+             .bindings = {KIT_STORAGE(values), KIT_TEXTURE(image, kit_sampler(dev))},
+             .fragment = R"(
+        layout(binding = 0) readonly buffer Values { float values[]; };
+        layout(binding = 1) uniform sampler2D image;
+        layout(location = 0) out vec4 color;
+        void main() {
+            ivec2 at = ivec2(gl_FragCoord);
+            color = dFdx(texelFetch(image, at, 0) + values[at.y * 3 + at.x]);
+        })");
+    ck_assert_str_eq(kit_take_messages(dev), "");
+}
+
 TEST(a_wild_device_address_is_reported_and_skipped)
 {
     struct kit_device *dev = open_with("BINDWEED_CHECK=strict");

@@ -47,26 +47,90 @@ check_freed(struct ir_builder *b, ir_val address, union bw_access access, uint64
     ir_pop(b);
 }
 
+/* Opens the branch that reports a fault. Helper invocations lie outside their primitive, so what
+ * they reach is not the application's doing. */
 static void
-check_image(struct ir_builder *b, const struct ir_instr *instr, const struct bw_shader *shader)
+push_fault(struct ir_builder *b, const struct bw_shader *shader, ir_val is_fault)
 {
+    if (shader->info.stage == VK_SHADER_STAGE_FRAGMENT_BIT)
+        is_fault = ir_and(b, is_fault, ir_not(b, ir_is_helper(b)));
+    ir_push_if(b, is_fault);
+}
+
+/* Fills in the extent that each coordinate has to stay below, and returns how many there are. */
+static unsigned
+query_extents(struct ir_builder *b, const struct ir_instr *instr, ir_val extents[3])
+{
+    union ir_image_op op = {.bits = instr->imm};
+    op.kind = IR_IMAGE_SIZE;
+    op.type = IR_I32;
+    op.sparse = false;
+
+    const ir_val src[IR_IMAGE_SRC_COUNT] = {
+        [IR_IMAGE_SRC_IMAGE] = instr->src[IR_IMAGE_SRC_IMAGE],
+        [IR_IMAGE_SRC_LOD] = instr->src[IR_IMAGE_SRC_LOD],
+    };
+    ir_val size = ir_image(b, op, src);
+    for (unsigned axis = 0; axis < 3; axis++)
+        extents[axis] = size->results[axis];
+
+    if (op.dim == SpvDimCube) {
+        extents[2] = op.arrayed ? ir_imul_i(b, extents[2], 6) : ir_i32(b, 6);
+        return 3;
+    }
+    return op.dim == SpvDim3D ? 3
+                              : (op.dim == SpvDim1D || op.dim == SpvDimBuffer ? 1 : 2) + op.arrayed;
+}
+
+static void
+check_texel(struct ir_builder *b, const struct bw_shader *shader, const struct ir_instr *instr,
+            union bw_access access)
+{
+    ir_val extents[3];
+    const unsigned axis_count = query_extents(b, instr, extents);
+
+    for (unsigned axis = 0; axis < axis_count && instr->src[IR_IMAGE_SRC_COORD + axis]; axis++) {
+        ir_val coordinate = instr->src[IR_IMAGE_SRC_COORD + axis];
+        if (instr->src[IR_IMAGE_SRC_OFFSET + axis])
+            coordinate = ir_iadd(b, coordinate, instr->src[IR_IMAGE_SRC_OFFSET + axis]);
+
+        push_fault(b, shader, ir_ule(b, extents[axis], coordinate));
+        const ir_val args[] = {ir_arg(b, BW_ARG_ENV),
+                               ir_i64(b, access.bits),
+                               ir_i64(b, place_of(instr->src[IR_IMAGE_SRC_IMAGE])),
+                               ir_i64(b, axis),
+                               coordinate,
+                               extents[axis]};
+        ir_call(b, ir_runtime_field(b, report_texel), args, BW_ARRAY_SIZE(args));
+        ir_pop(b);
+    }
+}
+
+static void
+check_image(struct ir_builder *b, const struct bw_shader *shader, const struct ir_instr *instr)
+{
+    const union ir_image_op op = {.bits = instr->imm};
     union bw_access access = {.bits = 0};
     access.shader_id = shader->hash.low;
     access.writes = instr->op == IR_IMAGE_WRITE;
 
     ir_val descriptor = instr->src[IR_IMAGE_SRC_IMAGE];
-    check_freed(b,
-                ir_load_field(b, IR_I64, descriptor, offsetof(struct bw_image_descriptor, address)),
-                access, place_of(descriptor));
+    ir_val address =
+        ir_load_field(b, IR_I64, descriptor, offsetof(struct bw_image_descriptor, address));
+    check_freed(b, address, access, place_of(descriptor));
+    if (access.writes || op.kind == IR_IMAGE_FETCH ||
+        (op.kind == IR_IMAGE_READ && !op.is_input_attachment))
+        check_texel(b, shader, instr, access);
 }
 
 static void
-check_range(struct ir_builder *b, const struct ir_instr *instr, union bw_access access)
+check_range(struct ir_builder *b, const struct bw_shader *shader, const struct ir_instr *instr,
+            union bw_access access)
 {
     ir_val offset = wide_offset(b, instr);
     ir_val range = ir_u2u(b, IR_I64, instr->src[IR_SRC_LIMIT]);
 
-    ir_push_if(b, ir_ult(b, range, ir_iadd_i(b, offset, access.size_B)));
+    push_fault(b, shader, ir_ult(b, range, ir_iadd_i(b, offset, access.size_B)));
     const ir_val args[] = {ir_arg(b, BW_ARG_ENV), ir_i64(b, access.bits),
                            ir_i64(b, place_of(instr->src[IR_SRC_BASE])), offset, range};
     ir_call(b, ir_runtime_field(b, report_range), args, BW_ARRAY_SIZE(args));
@@ -82,7 +146,8 @@ is_in_buffer(struct ir_builder *b, ir_val address, ir_val size)
 
 /* Yields the lanes whose address is good. One question usually settles all of them. */
 static ir_val
-check_address(struct ir_builder *b, const struct ir_instr *instr, union bw_access access)
+check_address(struct ir_builder *b, const struct bw_shader *shader, const struct ir_instr *instr,
+              union bw_access access)
 {
     ir_val address = ir_iadd(b, instr->src[IR_SRC_BASE], wide_offset(b, instr));
     ir_val lowest = ir_reduce(b, IR_UMIN, address, BW_LANES);
@@ -100,7 +165,7 @@ check_address(struct ir_builder *b, const struct ir_instr *instr, union bw_acces
     ir_pop(b);
     ir_pop(b);
 
-    ir_push_if(b, ir_not(b, ir_get(b, good)));
+    push_fault(b, shader, ir_not(b, ir_get(b, good)));
     const ir_val args[] = {ir_arg(b, BW_ARG_ENV), ir_i64(b, access.bits), address};
     ir_call(b, ir_runtime_field(b, report_address), args, BW_ARRAY_SIZE(args));
     ir_pop(b);
@@ -126,7 +191,7 @@ static bool
 check_access(struct ir_builder *b, const struct ir_instr *instr, ir_val *results, void *data)
 {
     if (instr->op == IR_IMAGE || instr->op == IR_IMAGE_WRITE)
-        check_image(b, instr, data);
+        check_image(b, data, instr);
 
     const bool is_access = instr->op == IR_LOAD || instr->op == IR_STORE || instr->op == IR_ATOMIC;
     if (!is_access || !(instr->flags & IR_MEM_DEVICE))
@@ -135,10 +200,10 @@ check_access(struct ir_builder *b, const struct ir_instr *instr, ir_val *results
     const union bw_access access = describe_access(instr, data);
     if (instr->src[IR_SRC_LIMIT]) {
         check_freed(b, instr->src[IR_SRC_BASE], access, place_of(instr->src[IR_SRC_BASE]));
-        check_range(b, instr, access);
+        check_range(b, data, instr, access);
         return false;
     }
-    copy_if(b, check_address(b, instr, access), instr, results);
+    copy_if(b, check_address(b, data, instr, access), instr, results);
     return true;
 }
 

@@ -41,6 +41,8 @@ struct bw_shader_runtime {
      * its high word and the binding in its low one. */
     uint64_t (*report_range)(const struct bw_shader_env *env, uint64_t access, uint64_t place,
                              uint64_t offset_B, uint64_t range_B);
+    uint64_t (*report_texel)(const struct bw_shader_env *env, uint64_t access, uint64_t place,
+                             uint64_t axis, uint64_t coordinate, uint64_t extent);
     uint64_t (*report_address)(const struct bw_shader_env *env, uint64_t access,
                                bw_address address);
     uint64_t (*check_freed)(const struct bw_shader_env *env, uint64_t access, uint64_t place,
