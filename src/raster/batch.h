@@ -2,6 +2,8 @@
  * then reads it. */
 #pragma once
 
+#include <string.h>
+
 #include "raster/assembly.h"
 #include "raster/draw_state.h"
 #include "shader/stages/vertex.h"
@@ -10,7 +12,9 @@
 /* What the primitives of one draw share. */
 struct bw_draw_record {
     const struct bw_draw_state *state;
-    const struct bw_shader_env *env; /* only as long as its push constants */
+    const struct bw_shader_env *env; /* only as long as its push constants; see bw_draw_env() */
+    const uint8_t *push;             /* NULL, or push constants in place of those */
+    uint32_t push_B;
     const struct bw_code *fragment_code;
     struct bw_raster_counters *counters;
     const struct bw_code *vertex_code; /* NULL for submitted primitives */
@@ -18,6 +22,26 @@ struct bw_draw_record {
     bool packs_instances; /* the code has instance_per_lane */
     bool view_index_from_device;
 };
+
+/* A thread's own copy of an environment. `original` starts as NULL. */
+struct bw_env_copy {
+    const struct bw_shader_env *original;
+    struct bw_shader_env env;
+};
+
+/* Draws that differ only in their push constants share the rest of their environment. The result
+ * lasts until `copy` is used again. */
+static inline const struct bw_shader_env *
+bw_draw_env(const struct bw_draw_record *draw, struct bw_env_copy *copy)
+{
+    if (!draw->push)
+        return draw->env;
+    if (copy->original != draw->env)
+        memcpy(&copy->env, draw->env, offsetof(struct bw_shader_env, push));
+    copy->original = draw->env;
+    memcpy(copy->env.push, draw->push, draw->push_B);
+    return &copy->env;
+}
 
 struct bw_clear_record {
     uint32_t surface;

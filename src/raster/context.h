@@ -9,7 +9,7 @@
 struct bw_draw_cache {
     const struct bw_draw_state *state; /* NULL where nothing is valid */
     const struct bw_shader_env *env;
-    uint32_t env_B;
+    uint32_t push_B; /* that `env` has */
     bool counts, is_submitted;
     struct bw_vertex_layout layout;
     struct bw_vertex_key vertex_key;

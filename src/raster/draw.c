@@ -32,7 +32,7 @@ update_state(struct bw_raster *raster, const struct bw_draw *draw,
     const struct bw_shader_env *env = cache->state ? cache->env : NULL;
     *cache = (struct bw_draw_cache){
         .env = env,
-        .env_B = cache->env_B,
+        .push_B = cache->push_B,
         .counts = counts,
         .is_submitted = is_submitted,
         .layout = submitted ? *submitted : bw_raster_layout(draw->pipeline),
@@ -50,22 +50,30 @@ update_state(struct bw_raster *raster, const struct bw_draw *draw,
 
 /* Code that samples is specialised on the textures, which other descriptor sets may change. */
 static void
-update_env(struct bw_raster *raster, const struct bw_draw *draw)
+forget_sampling_code(struct bw_draw_cache *cache, const struct bw_graphics_pipeline *pipeline)
+{
+    if (cache->vertex_code && bw_program_has_textures(pipeline->programs[BW_STAGE_VERTEX]))
+        cache->vertex_code = NULL;
+    if (cache->fragment_code && bw_program_has_textures(pipeline->programs[BW_STAGE_FRAGMENT]))
+        cache->fragment_code = NULL;
+}
+
+static void
+record_env(struct bw_raster *raster, const struct bw_draw *draw, struct bw_draw_record *record)
 {
     struct bw_draw_cache *cache = &raster->cache;
-    const uint32_t env_B =
-        offsetof(struct bw_shader_env, push) + BW_MIN(draw->push_B, BW_MAX_PUSH_B);
-    if (cache->env && memcmp(cache->env->sets, draw->env->sets, sizeof(draw->env->sets)) != 0) {
-        struct bw_program *const *programs = draw->pipeline->programs;
-        if (cache->vertex_code && bw_program_has_textures(programs[BW_STAGE_VERTEX]))
-            cache->vertex_code = NULL;
-        if (cache->fragment_code && bw_program_has_textures(programs[BW_STAGE_FRAGMENT]))
-            cache->fragment_code = NULL;
-    } else if (cache->env && cache->env_B >= env_B && !memcmp(cache->env, draw->env, env_B)) {
-        return;
+    const size_t head_B = offsetof(struct bw_shader_env, push);
+    const uint32_t push_B = BW_MIN(draw->push_B, BW_MAX_PUSH_B);
+    if (!cache->env || memcmp(cache->env, draw->env, head_B) != 0) {
+        if (cache->env && memcmp(cache->env->sets, draw->env->sets, sizeof(draw->env->sets)) != 0)
+            forget_sampling_code(cache, draw->pipeline);
+        cache->env = memcpy(bw_raster_record(raster, head_B + push_B), draw->env, head_B + push_B);
+        cache->push_B = push_B;
+    } else if (push_B > cache->push_B || memcmp(cache->env->push, draw->env->push, push_B) != 0) {
+        record->push = memcpy(bw_raster_record(raster, push_B), draw->env->push, push_B);
+        record->push_B = push_B;
     }
-    cache->env = memcpy(bw_raster_record(raster, env_B), draw->env, env_B);
-    cache->env_B = env_B;
+    record->env = cache->env;
 }
 
 struct bw_draw_record *
@@ -75,7 +83,13 @@ bw_raster_record_draw(struct bw_raster *raster, const struct bw_draw *draw,
     struct bw_draw_cache *cache = &raster->cache;
     bw_raster_reserve(raster, MAX_DRAW_RECORDS_B);
     update_state(raster, draw, submitted, vertices_each);
-    update_env(raster, draw);
+    struct bw_draw_record *record = bw_raster_record(raster, sizeof(*record));
+    *record = (struct bw_draw_record){
+        .state = cache->state,
+        .counters = draw->counters,
+        .view_index_from_device = draw->pipeline->view_index_from_device,
+    };
+    record_env(raster, draw, record);
     if (cache->state->shades && !cache->fragment_code) {
         cache->fragment_code =
             bw_program_get(draw->pipeline->programs[BW_STAGE_FRAGMENT], &bw_fragment_stage,
@@ -85,15 +99,7 @@ bw_raster_record_draw(struct bw_raster *raster, const struct bw_draw *draw,
         raster->batch.fragment_scratch_B =
             BW_MAX(raster->batch.fragment_scratch_B, cache->fragment_code->scratch_B);
     }
-
-    struct bw_draw_record *record = bw_raster_record(raster, sizeof(*record));
-    *record = (struct bw_draw_record){
-        .state = cache->state,
-        .env = cache->env,
-        .fragment_code = cache->fragment_code,
-        .counters = draw->counters,
-        .view_index_from_device = draw->pipeline->view_index_from_device,
-    };
+    record->fragment_code = cache->fragment_code;
     return record;
 }
 

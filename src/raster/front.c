@@ -16,6 +16,7 @@ struct workspace {
     uint32_t instances[MAX_CORNERS];
     bool continues[BW_MAX_PIECE_PRIMITIVES];
     struct bw_reuse_tables tables;
+    struct bw_env_copy env;
 
     /* The piece that the lists are for: many draws repeat the mesh of the one before. */
     const struct bw_piece *assembled;
@@ -121,6 +122,7 @@ run_draw(struct bw_primitive_context *context, struct workspace *space, struct b
         .per_instance = piece->count,
     };
 
+    const struct bw_shader_env *env = bw_draw_env(draw, &space->env);
     struct bw_vertex_args args = draw->vertex_args;
     args.instances = space->instances;
     args.view_index = draw->view_index_from_device ? draw->env->device_index : piece->view;
@@ -129,7 +131,7 @@ run_draw(struct bw_primitive_context *context, struct workspace *space, struct b
         if (!alloc_vertices(context, space->vertex_count))
             return;
         args.instance = piece->first_instance + i;
-        draw->vertex_code->entry(draw->env, space + 1, (uintptr_t)&args, (uintptr_t)space->vertices,
+        draw->vertex_code->entry(env, space + 1, (uintptr_t)&args, (uintptr_t)space->vertices,
                                  space->vertex_count,
                                  (uintptr_t)bw_binned_vertex(context, context->first_vertex_B));
         piece->shaded_vertices += space->vertex_count;
@@ -216,8 +218,10 @@ open_workspace(struct round *round, struct bw_worker *worker)
 {
     struct workspace *space =
         bw_worker_scratch(worker, sizeof(*space) + round->front->batch->vertex_scratch_B);
-    if (space)
+    if (space) {
         space->assembled = NULL;
+        space->env.original = NULL;
+    }
     return space;
 }
 

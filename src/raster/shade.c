@@ -134,7 +134,7 @@ has_overlap(const struct bw_quads *quads, size_t count)
 static void
 run_code(struct bw_tile *tile, const struct bw_draw_record *draw, uint32_t count, bool has_planes)
 {
-    draw->fragment_code->entry(draw->env, tile->code_scratch, (uintptr_t)&tile->args, count,
+    draw->fragment_code->entry(tile->env, tile->code_scratch, (uintptr_t)&tile->args, count,
                                has_planes, 0);
 }
 
@@ -235,6 +235,7 @@ prepare_segment(struct bw_tile *tile, const struct bw_segment *segment)
     tile->args.view_index = draw->view_index_from_device ? draw->env->device_index : view;
     tile->args.line_width = state->line_width;
     memcpy(tile->args.blend_constants, state->blend_constants, sizeof(state->blend_constants));
+    tile->env = bw_draw_env(draw, &tile->env_copy);
     tile->late_samples = 0;
     if (state->late_tests) {
         const bool depth_alone = state->late.depth && !state->late.bounds && !state->late.stencil;

@@ -143,8 +143,7 @@ open_segment(struct bw_tile *tile, const struct bw_tag *tag)
     else
         BW_SIMD_SELECT(bw_close_segment)(tile);
 
-    __builtin_prefetch(tag->draw->env);
-    __builtin_prefetch(tag->draw->env->push);
+    __builtin_prefetch(tag->draw->push ? tag->draw->push : tag->draw->env->push);
     tile->open.draw = tag->draw;
     tile->open.viewport = viewport;
     load_surfaces(tile, state->surfaces_used);
@@ -308,6 +307,7 @@ open_tile(const struct bw_front *front, struct bw_worker *worker, struct chain *
     for (unsigned i = 0; i < BW_MAX_COLOR_ATTACHMENTS; i++)
         tile->args.colors[i] = bw_tile_surface(tile, i);
     tile->scissor = (struct bw_box){.x0 = -1};
+    tile->env_copy.original = NULL;
     return tile;
 }
 

@@ -48,6 +48,8 @@ struct bw_tile {
     struct bw_segment open; /* takes new quads, from its `end` on */
     uint32_t quad_count, tested_count, primitive_count, broad_count, segment_count;
 
+    const struct bw_shader_env *env; /* of the segment that is being shaded */
+    struct bw_env_copy env_copy;
     struct bw_tester late_tester;
     uint64_t late_samples; /* that have passed it */
 

@@ -152,6 +152,38 @@ TEST(instances_of_every_size_are_drawn)
     }
 }
 
+static void
+draw_with_own_constants(VkCommandBuffer cmd, const struct kit_pipeline *pipeline, void *data)
+{
+    for (uint32_t pixel = 0; pixel < PIXELS; pixel++) {
+        const uint32_t constants[] = {pixel, pixel / 3};
+        vkCmdPushConstants(cmd, pipeline->layout, VK_SHADER_STAGE_ALL, 0, sizeof(constants),
+                           constants);
+        vkCmdDraw(cmd, 1, 1, 0, 0);
+    }
+}
+
+TEST(each_of_many_draws_has_its_own_push_constants)
+{
+    struct kit_device *dev = kit_open(.no_validation = true);
+    struct kit_image *target = scene_target(dev, VK_FORMAT_R32_UINT, 1);
+    const uint32_t constants[2] = {0};
+    kit_draw(dev, .topology = KIT_POINT_LIST, .push = KIT_PUSH(constants), .colors = {target},
+             .record = draw_with_own_constants, .vertex = R"(
+        layout(push_constant) uniform Push { uint pixel, value; };
+        void main() {
+            gl_Position = vec4((vec2(pixel % 256, pixel / 256) + 0.5) / 128 - 1, 0, 1);
+            gl_PointSize = 1;
+        })",
+             .fragment = R"(
+        layout(push_constant) uniform Push { uint pixel, value; };
+        layout(location = 0) out uint color;
+        void main() { color = value; })");
+    const uint32_t *pixels = kit_image_read(dev, target);
+    for (uint32_t i = 0; i < PIXELS; i++)
+        expect(pixels[i] == i / 3, "pixel %u is %u", i, pixels[i]);
+}
+
 TEST(only_the_vertices_that_indices_name_are_shaded)
 {
     struct kit_device *dev = kit_open();
