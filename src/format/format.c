@@ -54,6 +54,16 @@ is_wide(const struct bw_format *format)
     return format->channels[0].bits == 64;
 }
 
+/* R10X6 and its kin, which are the planes of video formats. */
+static bool
+is_padded(const struct bw_format *format)
+{
+    unsigned bits = 0;
+    for (unsigned c = 0; c < 4; c++)
+        bits += format->channels[c].bits;
+    return bits < 8u * format->block_B;
+}
+
 static bool
 has_atomics(const struct bw_format *format)
 {
@@ -95,12 +105,13 @@ color_features(const struct bw_format *format)
     if (!bw_format_is_integer(format) && !format->channels[1].bits &&
         format->channels[0].bits >= 16)
         features |= FEATURE(SAMPLED_IMAGE_DEPTH_COMPARISON);
-    if (format->encoding == BW_ENCODING_PLAIN && bw_is_pow2(format->block_B)) {
+    if (format->encoding == BW_ENCODING_PLAIN && bw_is_pow2(format->block_B) &&
+        !is_padded(format)) {
         features |= FEATURE(COLOR_ATTACHMENT);
         if (!bw_format_is_integer(format))
             features |= FEATURE(COLOR_ATTACHMENT_BLEND);
     }
-    if (format->numeric == BW_UNORM && format->channels[2].bits)
+    if (format->numeric == BW_UNORM && format->channels[0].bits)
         features |= CONVERTED;
     return features;
 }
@@ -128,17 +139,13 @@ VkFormatFeatureFlags2
 bw_format_buffer_features(const struct bw_format *format)
 {
     if (!format || format->aspects != VK_IMAGE_ASPECT_COLOR_BIT || format->is_ycbcr ||
-        bw_format_is_compressed(format) || format->numeric == BW_SRGB)
-        return 0;
-    if (is_wide(format) && !has_atomics(format))
+        bw_format_is_compressed(format) || (is_wide(format) && !has_atomics(format)))
         return 0;
 
-    VkFormatFeatureFlags2 features = is_wide(format) ? 0 : FEATURE(VERTEX_BUFFER);
-    if (is_scaled(format))
-        return features;
-    features |= FEATURE(UNIFORM_TEXEL_BUFFER);
-    if (is_storable(format))
-        features |= FEATURE(STORAGE_TEXEL_BUFFER) | WITHOUT_FORMAT;
+    VkFormatFeatureFlags2 features =
+        FEATURE(UNIFORM_TEXEL_BUFFER) | FEATURE(STORAGE_TEXEL_BUFFER) | WITHOUT_FORMAT;
+    if (!is_wide(format) && format->numeric != BW_SRGB)
+        features |= FEATURE(VERTEX_BUFFER);
     if (has_atomics(format))
         features |= FEATURE(STORAGE_TEXEL_BUFFER_ATOMIC);
     return features;

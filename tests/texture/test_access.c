@@ -108,3 +108,25 @@ TEST(texel_buffers_end_with_their_view)
                                 "texelFetch(tex, int(p.x)).xyz, textureSize(tex)", points, 3),
                   (float[]){67, 68, 69, 2, 0, 0, 0, 2, 0, 0, 0, 2}, 12, 0);
 }
+
+/* Only the pages that are touched take memory. */
+TEST(layers_beyond_4_gib_are_reached)
+{
+    struct kit_device *dev = kit_open(.settings = {"BINDWEED_HEAP_SIZE=16G"});
+    struct kit_image *image =
+        kit_image(dev, .width_px = 4096, .height_px = 4096, .layers = 70,
+                  .usage = VK_IMAGE_USAGE_SAMPLED_BIT | VK_IMAGE_USAGE_STORAGE_BIT);
+    kit_compute(dev, .bindings = {KIT_STORAGE_IMAGE(image)}, .source = R"(#version 450
+        layout(local_size_x = 2, local_size_y = 2, local_size_z = 4) in;
+        layout(binding = 0, rgba8) uniform image2DArray image;
+        void main() {
+            ivec3 p = ivec3(gl_LocalInvocationID) * ivec3(1, 1, 23);
+            imageStore(image, p * ivec3(4095, 4095, 1), vec4(p * ivec3(100, 200, 1), 255) / 255);
+        })");
+    const struct kit_descriptor texture =
+        KIT_TEXTURE(image, kit_sampler(dev, .magFilter = VK_FILTER_LINEAR));
+    const float points[][4] = {{0, 0, 0}, {1, 1, 46}, {0, 0.5f / 4096, 69}};
+    expect_floats(
+        sample_points(dev, "sampler2DArray", texture, "textureLod(tex, p.xyz, 0) * 255", points, 3),
+        (float[]){50, 100, 0, 255, 50, 100, 46, 255, 50, 0, 69, 255}, 12, 1e-3);
+}

@@ -110,6 +110,62 @@ TEST(derivatives_choose_the_level)
                   TOLERANCE);
 }
 
+/* Neighbouring quads lie several levels apart, so that a batch of pixels visits many. */
+TEST_EACH(each_quad_keeps_its_own_level, formats)
+{
+    struct kit_device *dev = kit_open();
+    const struct model model = model_create(dev, formats[_i], 64, 64);
+    struct kit_image *target =
+        kit_image(dev, .format = formats[1], .width_px = 16, .height_px = 16);
+    VkSamplerCreateInfo info = trilinear();
+    info.maxLod = VK_LOD_CLAMP_NONE;
+    for (unsigned mode = 0; mode < 2; mode++) {
+        info.mipmapMode = mode;
+        kit_draw(dev, .colors = {target},
+                 .bindings = {KIT_TEXTURE(model.image, kit_sampler_with(dev, info))},
+                 .fragment = R"(#version 450
+            layout(binding = 0) uniform sampler2D tex;
+            layout(location = 0) out vec4 color;
+            void main() {
+                ivec2 p = ivec2(gl_FragCoord), quad = p / 2;
+                float step = float((quad.x * 5 + quad.y * 3) % 7 + 1) * float(1 << quad.x % 3 * 2);
+                color = texture(tex, 0.3 + vec2(p % 2) * step / 128);
+            })");
+        float expected[256][4];
+        for (unsigned i = 0; i < 256; i++) {
+            const unsigned x = i % 16, y = i / 16,
+                           step = ((x / 2 * 5 + y / 2 * 3) % 7 + 1) << x / 2 % 3 * 2;
+            const float point[4] = {0.3f + (float)(x % 2 * step) / 128,
+                                    0.3f + (float)(y % 2 * step) / 128, log2f((float)step / 2)};
+            model_sample(&model, &info, VK_SAMPLER_REDUCTION_MODE_WEIGHTED_AVERAGE, point,
+                         (int[2]){0}, expected[i]);
+        }
+        expect_floats(kit_image_read(dev, target), expected[0], 1024, TOLERANCE);
+    }
+}
+
+TEST(srgb_is_linear_before_filtering)
+{
+    struct kit_device *dev = kit_open();
+    uint8_t bytes[5 * 3 * 4];
+    float linear[5 * 3][4];
+    test_random_fill(&(struct test_random){9}, bytes, sizeof(bytes));
+    for (unsigned i = 0; i < sizeof(bytes); i++) {
+        const float x = (float)bytes[i] / 255;
+        linear[i / 4][i % 4] = i % 4 == 3      ? x
+                               : x <= 0.04045f ? x / 12.92f
+                                               : powf((x + 0.055f) / 1.055f, 2.4f);
+    }
+    const struct model model = {
+        kit_image(dev, .format = VK_FORMAT_R8G8B8A8_SRGB, .width_px = 5, .height_px = 3), {linear}};
+    kit_image_write(dev, model.image, bytes, sizeof(bytes));
+    for (unsigned mode = 0; mode < 5; mode++) {
+        VkSamplerCreateInfo info = trilinear();
+        info.addressModeU = info.addressModeV = mode;
+        expect_model(dev, &model, info, VK_SAMPLER_REDUCTION_MODE_WEIGHTED_AVERAGE, mode == 0);
+    }
+}
+
 /* Stripes one texel high stay sharp under a footprint that is long only across the image. */
 TEST(anisotropy_keeps_detail)
 {
