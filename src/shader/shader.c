@@ -118,6 +118,7 @@ build_function(struct ir_context *context, const struct bw_compile_job *job)
         bw_lower_addresses(ir, job);
     ir_optimise(ir);
     ir_lower_arrays(ir, 1);
+    ir_widen_halves(ir);
     ir_fuse(ir);
     ir_merge_accesses(ir);
     ir_walk(&ir->body, refuse_abstract, context);

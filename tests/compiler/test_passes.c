@@ -160,6 +160,16 @@ PASS_TEST(exact_products_do_not_fuse)
     ck_assert_uint_eq(find(b, IR_FADD).count, 1);
 }
 
+PASS_TEST(a_chain_of_halves_is_rounded_once)
+{
+    const ir_val x = uniform(b, IR_F16, 0);
+    keep(b, ir_fmul(b, ir_fadd(b, ir_fmul(b, x, x), x), x));
+    ir_widen_halves(b->shader);
+
+    ck_assert_uint_eq(find(b, IR_F2F).count, 2);
+    ck_assert_uint_eq(find(b, IR_FADD).last->type, IR_F32);
+}
+
 PASS_TEST(neighbours_merge_but_not_across_a_store)
 {
     const ir_val first = ir_imul_i(b, ir_lane(b), 4);

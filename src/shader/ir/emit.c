@@ -248,7 +248,8 @@ emit_arithmetic(struct ir_builder *b, struct ir_instr instr)
         swapped[1] = instr.src[0];
         instr.src = swapped;
     }
-    if (instr.op < IR_FADD || instr.op > IR_FDIV)
+    if ((instr.op < IR_FADD || instr.op > IR_FDIV) &&
+        !(instr.op == IR_FFMA && instr.type == IR_F16))
         instr.flags = 0;
 
     const ir_val simpler = ir_simplify(b, &instr);

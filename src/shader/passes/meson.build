@@ -11,4 +11,5 @@ base_sources += files(
   'shapes.c',
   'ssa.c',
   'straighten.c',
+  'widen_halves.c',
 )
