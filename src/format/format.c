@@ -72,10 +72,10 @@ has_atomics(const struct bw_format *format)
 }
 
 static bool
-is_storable(const struct bw_format *format)
+is_renderable(const struct bw_format *format)
 {
     return format->encoding == BW_ENCODING_PLAIN && bw_is_pow2(format->block_B) &&
-           format->numeric != BW_SRGB;
+           !is_padded(format);
 }
 
 static VkFormatFeatureFlags2
@@ -92,7 +92,7 @@ static VkFormatFeatureFlags2
 color_features(const struct bw_format *format)
 {
     VkFormatFeatureFlags2 features = SAMPLED;
-    if (is_storable(format))
+    if (is_renderable(format) && format->numeric != BW_SRGB)
         features |= FEATURE(STORAGE_IMAGE) | WITHOUT_FORMAT;
     if (has_atomics(format))
         features |= FEATURE(STORAGE_IMAGE_ATOMIC);
@@ -105,8 +105,7 @@ color_features(const struct bw_format *format)
     if (!bw_format_is_integer(format) && !format->channels[1].bits &&
         format->channels[0].bits >= 16)
         features |= FEATURE(SAMPLED_IMAGE_DEPTH_COMPARISON);
-    if (format->encoding == BW_ENCODING_PLAIN && bw_is_pow2(format->block_B) &&
-        !is_padded(format)) {
+    if (is_renderable(format)) {
         features |= FEATURE(COLOR_ATTACHMENT);
         if (!bw_format_is_integer(format))
             features |= FEATURE(COLOR_ATTACHMENT_BLEND);
