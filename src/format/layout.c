@@ -11,7 +11,8 @@
 VkExtent3D
 bw_sparse_tile_bl(const struct bw_format *format, VkImageType type, uint32_t sample_count)
 {
-    if (!bw_is_pow2(format->block_B) || format->block_B > 16 || type == VK_IMAGE_TYPE_1D)
+    if (!bw_is_pow2(format->block_B) || format->block_B > 16 || type == VK_IMAGE_TYPE_1D ||
+        format->encoding == BW_ENCODING_422)
         return (VkExtent3D){0};
 
     /* The standard shapes share a tile's blocks among the axes as evenly as can be. */
