@@ -61,7 +61,7 @@ static const VkPhysicalDeviceLimits limits = {
     .maxTessellationControlTotalOutputComponents = MAX_COMPONENTS * BW_MAX_PATCH_VERTICES,
     .maxTessellationEvaluationInputComponents = MAX_COMPONENTS,
     .maxTessellationEvaluationOutputComponents = MAX_COMPONENTS,
-    .maxGeometryShaderInvocations = 32,
+    .maxGeometryShaderInvocations = 128,
     .maxGeometryInputComponents = MAX_COMPONENTS,
     .maxGeometryOutputComponents = MAX_COMPONENTS,
     .maxGeometryOutputVertices = 256,
@@ -180,6 +180,10 @@ set_memory(struct bw_properties *p)
     p->uniformTexelBufferOffsetSingleTexelAlignment = true;
     p->robustStorageBufferAccessSizeAlignment = 1;
     p->robustUniformBufferAccessSizeAlignment = 1;
+    p->defaultRobustnessStorageBuffers = VK_PIPELINE_ROBUSTNESS_BUFFER_BEHAVIOR_DISABLED_EXT;
+    p->defaultRobustnessUniformBuffers = VK_PIPELINE_ROBUSTNESS_BUFFER_BEHAVIOR_DISABLED_EXT;
+    p->defaultRobustnessVertexInputs = VK_PIPELINE_ROBUSTNESS_BUFFER_BEHAVIOR_DISABLED_EXT;
+    p->defaultRobustnessImages = VK_PIPELINE_ROBUSTNESS_IMAGE_BEHAVIOR_DISABLED_EXT;
 }
 
 static void
