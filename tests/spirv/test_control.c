@@ -144,6 +144,13 @@ TEST(unknown_non_semantic_instructions_are_ignored)
     expect_each(out, i);
 }
 
+TEST(an_unused_undefined_value_needs_no_size)
+{
+    const uint32_t *out =
+        assembly_run(kit_open(), "%x = OpUndef %words  OpStore %out %i  OpReturn");
+    expect_each(out, i);
+}
+
 TEST(packed_dot_products_extend_and_saturate)
 {
     const uint32_t *out = assembly_run(kit_open(), .globals = R"(

@@ -53,10 +53,10 @@ TEST(each_fault_is_named)
         {"OpFunctionEnd", "last block", {"OpNop"}},
         {"OpTypeInt", "width of 24", {"OpReturn", "%odd = OpTypeInt 24 0"}},
         {"OpTypeArray", "length", {"OpReturn", "%none = OpTypeArray %uint %c0"}},
-        {"OpUndef",
+        {"OpConstantNull",
          "scalars",
          {"OpReturn", "%many = OpConstant %uint 0xffffffff  %vast = OpTypeArray %uvec4 %many "
-                      "%x = OpUndef %vast"}},
+                      "%x = OpConstantNull %vast"}},
     };
     struct kit_device *dev = open_unvalidated();
     for (unsigned i = 0; i < BW_ARRAY_SIZE(faults); i++)

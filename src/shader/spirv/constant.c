@@ -55,6 +55,14 @@ constant_zero(struct spv *t)
     spv_define_scalars(t, spv_zeros(t, t->at.type));
 }
 
+/* This may have a type that no value can have, as long as nothing uses it. */
+static void
+undefined(struct spv *t)
+{
+    if (t->at.type->scalar_count <= SPV_MAX_SCALARS)
+        constant_zero(t);
+}
+
 /* The rule's argument is the opcode that builds the same composite inside a function. */
 static void
 constant_composite(struct spv *t)
@@ -90,6 +98,6 @@ const struct spv_rule spv_constant_rules[] = {
     {SpvOpSpecConstantComposite, CONSTANT, constant_composite, SpvOpCompositeConstruct},
     {SPV_OP_SPEC_CONSTANT_REPLICATE, CONSTANT, constant_composite, SPV_OP_REPLICATE},
     {SpvOpSpecConstantOp, CONSTANT, constant_operation},
-    {SpvOpUndef, CONSTANT | SPV_LOCAL, constant_zero},
+    {SpvOpUndef, CONSTANT | SPV_LOCAL, undefined},
     {0},
 };
