@@ -8,19 +8,24 @@
 
 #define MAX_CORNERS (3 * (BW_MAX_PIECE_PRIMITIVES + BW_LANES))
 
+#define KEPT_MESHES 8
+
+/* The assembled primitives of a piece. Instances, and many draws, repeat the mesh before them. */
+struct mesh {
+    const struct bw_piece *piece; /* that it was made for, or NULL */
+    uint32_t vertex_count;
+    uint32_t corners[MAX_CORNERS];  /* of the primitives, as offsets from the first vertex */
+    uint32_t vertices[MAX_CORNERS]; /* the indices to shade */
+    bool continues[BW_MAX_PIECE_PRIMITIVES];
+};
+
 /* A thread's scratch memory. The vertex code's follows. */
 struct workspace {
     _Alignas(64) float positions[MAX_CORNERS / 8][4][8];
-    uint32_t corners[MAX_CORNERS];  /* of the primitives, as offsets from the first vertex */
-    uint32_t vertices[MAX_CORNERS]; /* the indices to shade */
     uint32_t instances[MAX_CORNERS];
-    bool continues[BW_MAX_PIECE_PRIMITIVES];
     struct bw_reuse_tables tables;
     struct bw_env_copy env;
-
-    /* The piece that the lists are for: many draws repeat the mesh of the one before. */
-    const struct bw_piece *assembled;
-    uint32_t vertex_count;
+    struct mesh meshes[KEPT_MESHES];
 };
 
 struct round {
@@ -37,50 +42,53 @@ assembles_alike(const struct bw_piece *a, const struct bw_piece *b)
            !memcmp(&a->assembler, &b->assembler, offsetof(struct bw_assembler, keeps_adjacency));
 }
 
-static void
+static struct mesh *
 assemble(struct workspace *space, const struct bw_piece *piece)
 {
     const struct bw_draw_state *state = piece->draw->state;
-    if (assembles_alike(space->assembled, piece))
-        return;
+    struct mesh *mesh =
+        &space->meshes[piece->assembler.primitive_id / BW_MAX_PIECE_PRIMITIVES % KEPT_MESHES];
+    if (assembles_alike(mesh->piece, piece))
+        return mesh;
     struct bw_assembler assembler = piece->assembler;
     const uint32_t corner_count = piece->count * state->vertices_each;
     /* The application may be changing the indices, and with them the number of primitives. */
-    const uint32_t found = bw_assemble(&assembler, piece->count, space->corners,
-                                       state->stipple.factor ? space->continues : NULL);
+    const uint32_t found = bw_assemble(&assembler, piece->count, mesh->corners,
+                                       state->stipple.factor ? mesh->continues : NULL);
     for (uint32_t i = found * state->vertices_each; i < corner_count; i++)
-        space->corners[i] = 0;
-    space->vertex_count = BW_SIMD_SELECT(bw_reuse_indices)(
-        space->corners, corner_count, state->stride_B, space->vertices, &space->tables);
-    memset(space->corners + corner_count, 0, sizeof(uint32_t) * 3 * BW_LANES);
-    bw_pad_lanes(space->vertices, space->vertex_count);
-    space->assembled = piece;
+        mesh->corners[i] = 0;
+    mesh->vertex_count = BW_SIMD_SELECT(bw_reuse_indices)(
+        mesh->corners, corner_count, state->stride_B, mesh->vertices, &space->tables);
+    memset(mesh->corners + corner_count, 0, sizeof(uint32_t) * 3 * BW_LANES);
+    bw_pad_lanes(mesh->vertices, mesh->vertex_count);
+    mesh->piece = piece;
+    return mesh;
 }
 
 /* Repeats the lists of one instance for all of a piece's. */
 static void
-pack_instances(struct workspace *space, const struct bw_piece *piece)
+pack_instances(struct workspace *space, struct mesh *mesh, const struct bw_piece *piece)
 {
     const struct bw_draw_state *state = piece->draw->state;
-    const uint32_t vertex_count = space->vertex_count;
+    const uint32_t vertex_count = mesh->vertex_count;
     const uint32_t corner_count = piece->count * state->vertices_each;
     const uint32_t all_vertices = vertex_count * piece->instance_count;
     const uint32_t all_corners = corner_count * piece->instance_count;
     for (uint32_t i = 0; i < all_vertices; i++) {
-        space->vertices[i] = space->vertices[i < vertex_count ? i : i - vertex_count];
+        mesh->vertices[i] = mesh->vertices[i < vertex_count ? i : i - vertex_count];
         space->instances[i] = i < vertex_count ? 0 : space->instances[i - vertex_count] + 1;
     }
     for (uint32_t i = corner_count; i < all_corners; i++)
-        space->corners[i] = space->corners[i - corner_count] + vertex_count * state->stride_B;
+        mesh->corners[i] = mesh->corners[i - corner_count] + vertex_count * state->stride_B;
     for (uint32_t i = piece->count;
          state->stipple.factor && i < piece->count * piece->instance_count; i++)
-        space->continues[i] = space->continues[i - piece->count];
+        mesh->continues[i] = mesh->continues[i - piece->count];
 
-    memset(space->corners + all_corners, 0, sizeof(uint32_t) * 3 * BW_LANES);
-    bw_pad_lanes(space->vertices, all_vertices);
+    memset(mesh->corners + all_corners, 0, sizeof(uint32_t) * 3 * BW_LANES);
+    bw_pad_lanes(mesh->vertices, all_vertices);
     bw_pad_lanes(space->instances, all_vertices);
-    space->vertex_count = all_vertices;
-    space->assembled = NULL;
+    mesh->vertex_count = all_vertices;
+    mesh->piece = NULL;
 }
 
 static bool
@@ -111,12 +119,12 @@ run_draw(struct bw_primitive_context *context, struct workspace *space, struct b
 {
     const struct bw_draw_record *draw = piece->draw;
     const uint32_t together = draw->packs_instances ? piece->instance_count : 1;
-    assemble(space, piece);
+    struct mesh *mesh = assemble(space, piece);
     if (draw->packs_instances)
-        pack_instances(space, piece);
+        pack_instances(space, mesh, piece);
     context->list = (struct bw_primitive_list){
-        .vertices_B = space->corners,
-        .continues = draw->state->stipple.factor ? space->continues : NULL,
+        .vertices_B = mesh->corners,
+        .continues = draw->state->stipple.factor ? mesh->continues : NULL,
         .count = piece->count * together,
         .first_id = piece->assembler.primitive_id,
         .per_instance = piece->count,
@@ -128,14 +136,14 @@ run_draw(struct bw_primitive_context *context, struct workspace *space, struct b
     args.view_index = draw->view_index_from_device ? draw->env->device_index : piece->view;
     piece->shaded_vertices = 0;
     for (uint32_t i = 0; i < piece->instance_count; i += together) {
-        if (!alloc_vertices(context, space->vertex_count))
+        if (!alloc_vertices(context, mesh->vertex_count))
             return;
         args.instance = piece->first_instance + i;
-        draw->vertex_code->entry(env, space + 1, (uintptr_t)&args, (uintptr_t)space->vertices,
-                                 space->vertex_count,
+        draw->vertex_code->entry(env, space + 1, (uintptr_t)&args, (uintptr_t)mesh->vertices,
+                                 mesh->vertex_count,
                                  (uintptr_t)bw_binned_vertex(context, context->first_vertex_B));
-        piece->shaded_vertices += space->vertex_count;
-        bin_list(context, space->vertex_count);
+        piece->shaded_vertices += mesh->vertex_count;
+        bin_list(context, mesh->vertex_count);
     }
 }
 
@@ -218,10 +226,11 @@ open_workspace(struct round *round, struct bw_worker *worker)
 {
     struct workspace *space =
         bw_worker_scratch(worker, sizeof(*space) + round->front->batch->vertex_scratch_B);
-    if (space) {
-        space->assembled = NULL;
-        space->env.original = NULL;
-    }
+    if (!space)
+        return NULL;
+    for (unsigned i = 0; i < KEPT_MESHES; i++)
+        space->meshes[i].piece = NULL;
+    space->env.original = NULL;
     return space;
 }
 

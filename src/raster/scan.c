@@ -15,6 +15,14 @@ static const struct pattern tested_quads = {{0, 4, 0, 4, 2, 6, 2, 6}, {0, 0, 2, 
 static const struct pattern pair_pixels = {{0, 1, 0, 1, 2, 3, 2, 3}, {0, 0, 1, 1, 0, 0, 1, 1}};
 static const struct pattern block_windows = {{0, 8, 0, 8, 0, 8, 0, 8}, {0, 0, 4, 4, 8, 8, 12, 12}};
 
+/* The quads of a block's first four windows. */
+static const struct pattern tiny_quads[] = {
+    {{0, 2, 4, 6, 0, 2, 4, 6}, {0, 0, 0, 0, 2, 2, 2, 2}},
+    {{8, 10, 12, 14, 8, 10, 12, 14}, {0, 0, 0, 0, 2, 2, 2, 2}},
+    {{0, 2, 4, 6, 0, 2, 4, 6}, {4, 4, 4, 4, 6, 6, 6, 6}},
+    {{8, 10, 12, 14, 8, 10, 12, 14}, {4, 4, 4, 4, 6, 6, 6, 6}},
+};
+
 #define BLOCK_PX 16
 #define LATE_QUADS 128
 
@@ -95,13 +103,20 @@ add_sample(u32x8 outside, const u32x8 *values, const u32x8 *a, const u32x8 *b, u
     return (outside << 4) + upper + (lower << 2);
 }
 
+BW_TEMPLATE u32x8
+scissor_masks(const struct bw_tile *tile, uint32_t place_B)
+{
+    const uint32_t *columns = &tile->column_masks[place_B % BW_QUAD_ROW_B / BW_QUAD_B];
+    return load_halves(columns, columns) & load8(tile->row_masks[place_B / BW_QUAD_ROW_B]);
+}
+
 /* Each lane is a quad. */
 BW_TEMPLATE void
 cover(const struct bw_tile *tile, const struct bw_outlines *outlines, unsigned edge_count,
       unsigned samples, struct bw_windows *windows)
 {
     for (size_t i = 0, count = windows->count; i < count; i++) {
-        const size_t lane = windows->lane[i], quad = windows->place_B[i] / BW_QUAD_B;
+        const size_t lane = windows->lane[i];
         u32x8 a[4], b[4], steps[4], values[4], outside = {0};
 #pragma GCC unroll 4
         for (unsigned k = 0; k < edge_count; k++) {
@@ -115,10 +130,58 @@ cover(const struct bw_tile *tile, const struct bw_outlines *outlines, unsigned e
                 values[k] = steps[k] + outlines->c[sample][k][lane];
             outside = add_sample(outside, values, a, b, edge_count);
         }
-        const uint32_t *columns = &tile->column_masks[quad % BW_TILE_ROW_QUADS];
-        store8(windows->masks[i], ~outside & load_halves(columns, columns) &
-                                      load8(tile->row_masks[quad / BW_TILE_ROW_QUADS]));
+        store8(windows->masks[i], ~outside & scissor_masks(tile, windows->place_B[i]));
     }
+}
+
+#define TINY_WIDTH_PX (2 * BW_WINDOW_WIDTH_PX)
+#define TINY_HEIGHT_PX (2 * BW_WINDOW_HEIGHT_PX)
+
+/* With one sample, and at most two windows each way, covering them all costs less than finding the
+ * empty ones. Returns false for larger triangles. */
+static bool
+cover_tiny(const struct bw_tile *tile, const struct bw_outlines *outlines, uint32_t lanes,
+           struct bw_windows *windows)
+{
+    const u32x8 width = load8(outlines->x1) - load8(outlines->x0),
+                height = load8(outlines->y1) - load8(outlines->y0);
+    if (lanes & signs8((TINY_WIDTH_PX - 1 - width) | (TINY_HEIGHT_PX - 1 - height)))
+        return false;
+
+    /* A byte for each window: four times its lane, plus its place in the block. */
+    const u32x8 is_wide = width / BW_WINDOW_WIDTH_PX & 1,
+                is_tall = height / BW_WINDOW_HEIGHT_PX & 1;
+    uint32_t lists[8], lengths[8], firsts_B[8];
+    store8(lists, (u32x8){0, 1, 2, 3, 4, 5, 6, 7} * 0x04040404 + 0x03020200 - (is_wide << 8));
+    store8(lengths, (is_wide + 1) << is_tall);
+    store8(firsts_B, PLACE_B(load8(outlines->x0), load8(outlines->y0)));
+    uint8_t listed[4 * 8];
+    size_t count = 0;
+#pragma GCC unroll 8
+    for (unsigned lane = 0; lane < 8; lane++) {
+        memcpy(listed + count, &lists[lane], sizeof(lists[lane]));
+        count += lanes >> lane & 1 ? lengths[lane] : 0;
+    }
+
+    for (size_t i = 0; i < count; i++) {
+        const size_t lane = listed[i] / 4;
+        const uint32_t left = listed[i] % 2 * BW_WINDOW_WIDTH_PX,
+                       top = listed[i] / 2 % 2 * BW_WINDOW_HEIGHT_PX;
+        const struct pattern *at = &tiny_quads[listed[i] % 4];
+        u32x8 a[3], b[3], values[3];
+#pragma GCC unroll 3
+        for (unsigned k = 0; k < 3; k++) {
+            a[k] = splat8(outlines->a[k][lane]);
+            b[k] = splat8(outlines->b[k][lane]);
+            values[k] = a[k] * at->x + b[k] * at->y + outlines->c[0][k][lane];
+        }
+        windows->lane[i] = lane;
+        windows->place_B[i] = firsts_B[lane] + PLACE_B(left, top);
+        store8(windows->masks[i],
+               ~add_sample(splat8(0), values, a, b, 3) & scissor_masks(tile, windows->place_B[i]));
+    }
+    windows->count = count;
+    return true;
 }
 
 /* Adds the quads that have samples to the waiting ones. */
@@ -193,6 +256,8 @@ BW_SIMD(bw_scan_triangles)(struct bw_tile *tile, const struct bw_bin_entry *entr
                                         &tile->primitives[tile->primitive_count]);
         if (outlines.scans_depth)
             scan_with_depth(tile, &outlines, lanes);
+        else if (state->samples == 1 && cover_tiny(tile, &outlines, lanes, tile->windows))
+            add_quads(tile, tile->windows, window_quads);
         else if (state->samples == 1)
             scan(tile, &outlines, lanes, 3, 1);
         else

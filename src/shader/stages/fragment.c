@@ -234,6 +234,7 @@ write_color(struct ir_builder *b, const struct fragment *fragment, unsigned atta
     }
     const struct ir_for samples =
         ir_push_for(b, ir_i32(b, 0), ir_i32(b, batch->key->samples), ir_i32(b, 1));
+    samples.loop->flags |= IR_NO_UNROLL;
     write_sample(b, batch, &blend, plane, mask, samples.index);
     ir_pop_for(b, &samples);
 }
