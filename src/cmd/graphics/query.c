@@ -95,7 +95,9 @@ settle_interval(struct bw_query_counters *totals, const struct bw_query_interval
         else
             query->values[i] += command->action == QUERY_END ? values[i] : -values[i];
     }
-    if (command->action != QUERY_BEGIN && query->open_count && --query->open_count == 0)
+    if (command->action == QUERY_BEGIN || !query->open_count)
+        return;
+    if (--query->open_count == 0)
         publish(command, interval->view_count);
 }
 

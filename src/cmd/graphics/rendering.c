@@ -103,6 +103,22 @@ translate_attachment(const VkRenderingAttachmentInfo *info)
     };
 }
 
+static bool
+clears_input(const struct bw_attachment *attachment)
+{
+    return attachment->view && attachment->load == VK_ATTACHMENT_LOAD_OP_CLEAR &&
+           attachment->view->usage & VK_IMAGE_USAGE_INPUT_ATTACHMENT_BIT;
+}
+
+static bool
+may_read_clears(const struct bw_device *device, const struct bw_pass *pass)
+{
+    bool found = clears_input(&pass->depth) || clears_input(&pass->stencil);
+    for (uint32_t i = 0; i < pass->color_count; i++)
+        found |= clears_input(&pass->color[i]);
+    return found && device->features.dynamicRenderingLocalRead;
+}
+
 VKAPI_ATTR void VKAPI_CALL
 bw_CmdBeginRendering(VkCommandBuffer commandBuffer, const VkRenderingInfo *pRenderingInfo)
 {
@@ -120,7 +136,9 @@ bw_CmdBeginRendering(VkCommandBuffer commandBuffer, const VkRenderingInfo *pRend
     const VkRenderingFlags flags = pRenderingInfo->flags;
     bw_graphics_recording(cmd)->suspends = flags & VK_RENDERING_SUSPENDING_BIT;
     bw_cmd_begin_instance(cmd, pRenderingInfo->pNext, pRenderingInfo->renderArea);
-    bw_cmd_begin_pass(cmd, &pass, flags & VK_RENDERING_RESUMING_BIT ? BW_PASS_RESUMES : 0);
+    bw_cmd_begin_pass(cmd, &pass,
+                      (flags & VK_RENDERING_RESUMING_BIT ? BW_PASS_RESUMES : 0) |
+                          (may_read_clears(cmd->device, &pass) ? BW_PASS_PUBLISHES_CLEARS : 0));
 }
 
 VKAPI_ATTR void VKAPI_CALL
@@ -129,6 +147,22 @@ bw_CmdEndRendering(VkCommandBuffer commandBuffer)
     BW_FROM_HANDLE(bw_cmd_buffer, cmd, commandBuffer);
     if (!bw_graphics_recording(cmd)->suspends)
         bw_cmd_end_pass(cmd);
+}
+
+/* Draws take the locations from their pipeline, which must have the same
+ * (VUID-vkCmdDraw-None-09548). */
+VKAPI_ATTR void VKAPI_CALL
+bw_CmdSetRenderingAttachmentLocationsKHR(VkCommandBuffer commandBuffer,
+                                         const VkRenderingAttachmentLocationInfoKHR *pLocationInfo)
+{
+}
+
+/* Shaders read input attachments through their descriptors, so the indices do not matter. */
+VKAPI_ATTR void VKAPI_CALL
+bw_CmdSetRenderingInputAttachmentIndicesKHR(
+    VkCommandBuffer commandBuffer,
+    const VkRenderingInputAttachmentIndexInfoKHR *pInputAttachmentIndexInfo)
+{
 }
 
 struct clear_record {

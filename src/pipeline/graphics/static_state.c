@@ -342,6 +342,23 @@ has_color(const struct bw_target_formats *targets)
     return false;
 }
 
+/* An attachment that no output maps to is as good as absent. */
+static void
+read_locations(struct bw_target_formats *targets, const VkGraphicsPipelineCreateInfo *info)
+{
+    const VkRenderingAttachmentLocationInfoKHR *map =
+        info->renderPass ? NULL
+                         : bw_find_struct(info->pNext, RENDERING_ATTACHMENT_LOCATION_INFO_KHR);
+    const uint32_t mapped = map && map->pColorAttachmentLocations ? map->colorAttachmentCount : 0;
+    for (uint32_t i = 0; i < targets->color_count; i++) {
+        const uint32_t location = i < mapped ? map->pColorAttachmentLocations[i] : i;
+        if (location < BW_MAX_COLOR_ATTACHMENTS)
+            targets->locations[i] = location;
+        else
+            targets->color[i] = VK_FORMAT_UNDEFINED;
+    }
+}
+
 uint64_t
 bw_read_static_state(struct bw_graphics_pipeline *pipeline,
                      const VkGraphicsPipelineCreateInfo *info)
@@ -368,6 +385,7 @@ bw_read_static_state(struct bw_graphics_pipeline *pipeline,
             given |= read_depth_stencil(state, info->pDepthStencilState);
         if (has_color(&pipeline->targets))
             given |= read_color_blend(state, info->pColorBlendState, dynamic);
+        read_locations(&pipeline->targets, info);
     }
     return given & ~dynamic;
 }

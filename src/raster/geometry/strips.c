@@ -3,13 +3,6 @@
 
 #include "raster/geometry/unit.h"
 
-/* The end of one stream while vertices are added to it. */
-struct stream {
-    struct bw_batch *batch;
-    struct bw_batch_room room;
-    uint32_t strip_length;
-};
-
 size_t
 bw_emitted_size_B(const struct bw_geometry_plan *plan)
 {
@@ -17,59 +10,76 @@ bw_emitted_size_B(const struct bw_geometry_plan *plan)
     return BW_LANES * ((plan->geometry.max_vertices + 1) * vertex_B + sizeof(uint32_t));
 }
 
-static void
-add_vertex(struct stream *stream, const uint8_t *vertex, bool provoking_last)
+/* The indices of the primitive that ends a strip of `length` vertices, from its first on. Every
+ * second triangle turns the other way, by a swap of the two vertices that do not provoke. */
+static inline void
+write_indices(uint32_t *indices, uint32_t size, uint32_t first, uint32_t length,
+              bool provoking_last)
 {
-    struct bw_batch *batch = stream->batch;
-    struct bw_batch_room *room = &stream->room;
-    const uint32_t size = batch->vertices_each;
-    for (uint32_t done_B = 0; done_B < batch->vertex_B; done_B += 16)
-        memcpy(room->vertices + done_B, vertex + done_B, 16);
-    room->vertices += batch->vertex_B;
-    batch->vertex_count++;
-    if (++stream->strip_length < size)
+    if (size < 3) {
+        indices[0] = first;
+        indices[size - 1] = first + size - 1;
         return;
-
-    const uint32_t first = batch->vertex_count - size;
-    for (uint32_t i = 0; i < size; i++)
-        room->indices[i] = first + i;
-    /* Every second triangle turns the other way: swap the two vertices that do not provoke. */
-    if (size == 3 && stream->strip_length % 2 == 0) {
-        const uint32_t other = provoking_last ? 0 : 2;
-        room->indices[1] = first + other;
-        room->indices[other] = first + 1;
     }
-    room->indices += size;
-    *room->ids++ = 0;
-    *room->continues++ = stream->strip_length > size;
-    batch->primitive_count++;
+    const uint32_t turns = length % 2 == 0;
+    const uint32_t swaps_first = turns & provoking_last, swaps_last = turns & !provoking_last;
+    indices[0] = first + swaps_first;
+    indices[1] = first + 1 - swaps_first + swaps_last;
+    indices[2] = first + 2 - swaps_last;
+}
+
+/* Adds what the invocations emitted on one stream, which is at most `total` vertices. */
+static bool
+collect_stream(struct bw_batch *batch, struct bw_geometry_args args, uint32_t stream,
+               uint32_t total, bool provoking_last)
+{
+    struct bw_batch_room reserved;
+    if (!bw_batch_reserve(batch, total, total, &reserved))
+        return false;
+
+    /* Copies, which the compiler knows that no store below can change. */
+    struct bw_batch_room room = reserved;
+    const size_t vertex_B = batch->vertex_B, size = batch->vertices_each;
+    uint32_t vertex_count = batch->vertex_count, added = 0;
+
+    for (uint32_t lane = 0; lane < args.count; lane++) {
+        const size_t end = (size_t)args.vertex_counts[lane] * BW_LANES;
+        uint32_t length = 0;
+        for (size_t element = lane; element < end; element += BW_LANES) {
+            const uint32_t tag = args.tags[element];
+            if ((tag & BW_TAG_STREAM_MASK) != stream)
+                continue;
+            const uint8_t *vertex = (const uint8_t *)args.vertices + element * vertex_B;
+            for (size_t done_B = 0; done_B < vertex_B; done_B += 16)
+                memcpy(room.vertices + done_B, vertex + done_B, 16);
+            room.vertices += vertex_B;
+            vertex_count++;
+            length = tag & BW_TAG_NEW_STRIP ? 1 : length + 1;
+            if (length >= size) {
+                write_indices(room.indices + added * size, size, vertex_count - size, length,
+                              provoking_last);
+                room.continues[added++] = length > size;
+            }
+        }
+    }
+    memset(room.ids, 0, added * sizeof(*room.ids));
+    batch->vertex_count = vertex_count;
+    batch->primitive_count += added;
+    return true;
 }
 
 static bool
 collect(struct bw_unit *unit, const struct bw_geometry_args *args, bool provoking_last)
 {
-    uint32_t total = 0;
-    for (uint32_t lane = 0; lane < args->count; lane++)
-        total += args->vertex_counts[lane];
-
-    struct stream streams[BW_MAX_XFB_STREAMS] = {0};
+    uint32_t total = 0, streams = 0;
     for (uint32_t lane = 0; lane < args->count; lane++) {
-        for (uint32_t i = 0; i < BW_MAX_XFB_STREAMS; i++)
-            streams[i].strip_length = 0;
-        for (uint32_t i = 0; i < args->vertex_counts[lane]; i++) {
-            const size_t element = i * BW_LANES + lane;
-            const uint32_t tag = args->tags[element];
-            struct stream *stream = &streams[tag & BW_TAG_STREAM_MASK];
-            if (!stream->batch) {
-                stream->batch = &unit->streams[tag & BW_TAG_STREAM_MASK];
-                if (!bw_batch_reserve(stream->batch, total, total, &stream->room))
-                    return false;
-            }
-            if (tag & BW_TAG_NEW_STRIP)
-                stream->strip_length = 0;
-            add_vertex(stream, (const uint8_t *)args->vertices + element * stream->batch->vertex_B,
-                       provoking_last);
-        }
+        total += args->vertex_counts[lane];
+        for (uint32_t i = 0; i < args->vertex_counts[lane]; i++)
+            streams |= 1u << (args->tags[i * BW_LANES + lane] & BW_TAG_STREAM_MASK);
+    }
+    bw_foreach_bit(stream, streams) {
+        if (!collect_stream(&unit->streams[stream], *args, stream, total, provoking_last))
+            return false;
     }
     return true;
 }
