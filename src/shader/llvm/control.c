@@ -267,24 +267,53 @@ find_loop_exit(const struct emitter *e, const struct ir_instr *instr)
     return then->target == instr ? otherwise : then;
 }
 
+/* Splits a uniform term off a condition, where that term alone can make all lanes leave. */
+static const struct ir_instr *
+find_uniform_term(const struct emitter *e, const struct ir_instr *condition, bool leaves_if,
+                  const struct ir_instr **rest)
+{
+    *rest = condition;
+    for (unsigned i = 0; condition->op == (leaves_if ? IR_OR : IR_AND) && i < 2; i++) {
+        if (is_uniform(e, condition->src[i])) {
+            *rest = condition->src[!i];
+            return condition->src[i];
+        }
+    }
+    return NULL;
+}
+
 /* In most turns no lane leaves, and then one test is all that it costs. */
 static void
 emit_loop_exit(struct emitter *e, const struct ir_instr *instr, const struct ir_instr *exit)
 {
     struct ll *ll = e->ll;
+    const bool leaves_if = exit->list == &instr->construct->body;
+    const struct ir_instr *varying,
+        *uniform = find_uniform_term(e, instr->src[0], leaves_if, &varying);
     LLVMBasicBlockRef some_leave = ll_block(ll), go_on = ll_block(ll);
-    ll_val staying = ll_variable(ll, vector_type(ll, IR_BOOL));
-    ll_val before = full_mask(e), condition = get_vector(e, instr->src[0]);
-    ll_val leaving = ll_both(
-        ll, e->mask, exit->list == &instr->construct->body ? condition : ll_not(ll, condition));
+    ll_val leaving = ll_variable(ll, vector_type(ll, IR_BOOL)),
+           staying = ll_variable(ll, vector_type(ll, IR_BOOL));
+    ll_val before = full_mask(e);
 
+    if (uniform) {
+        LLVMBasicBlockRef test = ll_block(ll);
+        ll_set(ll, leaving, before);
+        ll_likely(ll,
+                  ll_branch(ll,
+                            leaves_if ? ll_not(ll, get_scalar(e, uniform)) : get_scalar(e, uniform),
+                            test, some_leave));
+        ll_enter(ll, test);
+    }
+    ll_set(ll, leaving,
+           ll_both(ll, e->mask,
+                   leaves_if ? get_vector(e, varying) : ll_not(ll, get_vector(e, varying))));
     ll_set(ll, staying, before);
-    ll_branch(ll, any_lane(ll, leaving), some_leave, go_on);
+    ll_likely(ll, ll_branch(ll, ll_not(ll, any_lane(ll, ll_get(ll, leaving))), go_on, some_leave));
 
     ll_enter(ll, some_leave);
-    e->mask = leaving;
+    e->mask = ll_get(ll, leaving);
     arrive(e, exit);
-    ll_set(ll, staying, ll_xor(ll, before, leaving));
+    ll_set(ll, staying, ll_xor(ll, before, e->mask));
     ll_branch(ll, any_lane(ll, ll_get(ll, staying)), go_on, next_stop(e, instr->list, NULL));
 
     ll_enter(ll, go_on);

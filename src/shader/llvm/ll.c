@@ -397,19 +397,25 @@ ll_branch(struct ll *ll, ll_val condition, LLVMBasicBlockRef then, LLVMBasicBloc
     return LLVMBuildCondBr(ll->builder, condition, then, otherwise);
 }
 
-struct ll_fork
-ll_fork(struct ll *ll, ll_val likely)
+void
+ll_likely(struct ll *ll, ll_val branch)
 {
-    LLVMBasicBlockRef then = ll_block(ll);
-    const struct ll_fork fork = {.unlikely = ll_block(ll), .join = ll_block(ll)};
     LLVMMetadataRef weights[] = {
         LLVMMDStringInContext2(ll->context, "branch_weights", strlen("branch_weights")),
         LLVMValueAsMetadata(ll_int(ll->i32, LIKELY_WEIGHT)),
         LLVMValueAsMetadata(ll_int(ll->i32, 1)),
     };
 
-    set_metadata(ll, ll_branch(ll, likely, then, fork.unlikely), "prof", weights,
-                 BW_ARRAY_SIZE(weights));
+    set_metadata(ll, branch, "prof", weights, BW_ARRAY_SIZE(weights));
+}
+
+struct ll_fork
+ll_fork(struct ll *ll, ll_val likely)
+{
+    LLVMBasicBlockRef then = ll_block(ll);
+    const struct ll_fork fork = {.unlikely = ll_block(ll), .join = ll_block(ll)};
+
+    ll_likely(ll, ll_branch(ll, likely, then, fork.unlikely));
     ll_enter(ll, then);
     return fork;
 }

@@ -171,6 +171,9 @@ void ll_jump(struct ll *ll, LLVMBasicBlockRef block);
 ll_val ll_branch(struct ll *ll, ll_val condition, LLVMBasicBlockRef then,
                  LLVMBasicBlockRef otherwise);
 
+/* Marks the first choice of a branch as the usual one. */
+void ll_likely(struct ll *ll, ll_val branch);
+
 /* if (likely) { ll_fork ... } else { ll_otherwise ... } ll_join, then any number of ll_phi. */
 struct ll_fork {
     LLVMBasicBlockRef unlikely, join;

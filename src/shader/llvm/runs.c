@@ -13,16 +13,6 @@ build_vector(struct emitter *e, const struct ir_instr *instr)
 {
     ll_val src[3] = {0};
 
-    /* Choosing by a uniform boolean is a branch, and takes nothing from the vector units. */
-    if (instr->type == IR_BOOL && (instr->op == IR_AND || instr->op == IR_OR) &&
-        (is_uniform(e, instr->src[0]) || is_uniform(e, instr->src[1]))) {
-        const bool first = is_uniform(e, instr->src[0]);
-        ll_val condition = get_scalar(e, instr->src[!first]),
-               other = get_vector(e, instr->src[first]);
-        ll_val decided = ll_int(LLVMTypeOf(other), instr->op == IR_OR ? UINT64_MAX : 0);
-        return instr->op == IR_OR ? ll_select(e->ll, condition, decided, other)
-                                  : ll_select(e->ll, condition, other, decided);
-    }
     for (uint32_t i = 0; i < instr->src_count; i++) {
         const bool is_condition = i == 0 && instr->op == IR_SELECT && is_uniform(e, instr->src[0]);
         src[i] = is_condition ? get_scalar(e, instr->src[i]) : get_vector(e, instr->src[i]);
