@@ -173,9 +173,10 @@ fill_from_submit(struct bw_batch *batch, const void *data)
     add_semaphores(batch, info->pNext, info->waitSemaphoreCount, info->pWaitSemaphores,
                    info->signalSemaphoreCount, info->pSignalSemaphores);
     for (uint32_t i = 0; i < info->commandBufferCount; i++) {
+        /* Unlike vkQueueSubmit2, this runs a command buffer with no mask on device 0 alone. */
         const bool has_mask = group && i < group->commandBufferCount;
         add_cmd_buffer(batch, info->pCommandBuffers[i],
-                       has_mask ? group->pCommandBufferDeviceMasks[i] : UINT32_MAX);
+                       has_mask ? group->pCommandBufferDeviceMasks[i] : 1);
     }
 }
 
