@@ -163,3 +163,21 @@ TEST(every_host_visible_type_is_mappable_and_seen_by_every_device)
         expect_all(read_buffer(dev, 2, buffer, 0, 256), 64, 0x01010101);
     }
 }
+
+TEST(a_submit_without_masks_runs_on_the_first_device_alone)
+{
+    struct kit_device *dev = kit_open(TWO_DEVICES);
+    VkBuffer buffer = new_buffer(dev, 256);
+    bind_buffer_to(dev, buffer, allocate(dev, 256, any_type(dev, DEVICE_LOCAL), NULL), 0, NULL);
+    fill(dev, 0, buffer, 0, 256, 1);
+
+    VkCommandBuffer cmd = kit_begin(dev);
+    vkCmdFillBuffer(cmd, buffer, 0, 256, 2);
+    KIT_OK(vkEndCommandBuffer(cmd));
+    KIT_OK(vkQueueSubmit(
+        dev->queue, 1,
+        NEW(VkSubmitInfo, SUBMIT_INFO, .commandBufferCount = 1, .pCommandBuffers = &cmd),
+        VK_NULL_HANDLE));
+    expect_all(read_buffer(dev, 1, buffer, 0, 256), 64, 2);
+    expect_all(read_buffer(dev, 2, buffer, 0, 256), 64, 1);
+}
