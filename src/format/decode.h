@@ -1,8 +1,7 @@
 /* The block decoders behind bw_decode_block(), after the Khronos Data Format Specification. */
 #pragma once
 
-#include <string.h>
-
+#include "format/bits.h"
 #include "format/convert.h"
 
 #define BW_HALF_ONE 0x3c00
@@ -13,51 +12,3 @@ bw_decode_fn bw_decode_bc1, bw_decode_bc2, bw_decode_bc3, bw_decode_rgtc;
 bw_decode_fn bw_decode_bc6h, bw_decode_bc7;
 bw_decode_fn bw_decode_etc2, bw_decode_eac;
 bw_decode_fn bw_decode_astc;
-
-/* A block as a little-endian number. */
-typedef unsigned __int128 bw_bits;
-
-static inline bw_bits
-bw_bits_load(const uint8_t *block, size_t size_B)
-{
-    bw_bits bits = 0;
-    memcpy(&bits, block, size_B);
-    return bits;
-}
-
-static inline unsigned
-bw_bits_at(bw_bits bits, unsigned first, unsigned count)
-{
-    return (unsigned)(bits >> first) & ((1u << count) - 1);
-}
-
-/* Removes and returns the lowest bits. */
-static inline unsigned
-bw_bits_take(bw_bits *bits, unsigned count)
-{
-    const unsigned value = bw_bits_at(*bits, 0, count);
-    *bits >>= count;
-    return value;
-}
-
-/* Widens a fraction by repeating its bits. */
-static inline unsigned
-bw_replicate(unsigned value, unsigned from_bits, unsigned to_bits)
-{
-    unsigned wide = value << (to_bits - from_bits);
-    for (unsigned filled = from_bits; filled && filled < to_bits; filled *= 2)
-        wide |= wide >> filled;
-    return wide;
-}
-
-static inline int
-bw_sign_extend(uint32_t value, unsigned bits)
-{
-    return (int32_t)(value << (32 - bits)) >> (32 - bits);
-}
-
-static inline uint8_t
-bw_clamp_byte(int value)
-{
-    return (uint8_t)BW_CLAMP(value, 0, 255);
-}

@@ -5,10 +5,12 @@ base_sources += files(
   'bc7.c',
   'bptc.c',
   'convert.c',
+  'convert_common.c',
   'decode.c',
   'etc.c',
   'format.c',
   'layout.c',
   's3tc.c',
+  'srgb.c',
   'table.c',
 )

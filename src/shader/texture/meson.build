@@ -4,6 +4,7 @@ base_sources += files(
   'cube.c',
   'filter.c',
   'filter8.c',
+  'footprint.c',
   'lod.c',
   'lower.c',
   'pairs.c',

@@ -1,9 +1,7 @@
 #include "shader/texture/texel.h"
 
+#include "format/bits.h"
 #include "shader/math/math.h"
-
-#define SHARED_EXPONENT_SHIFT 27
-#define SHARED_EXPONENT_BIAS (15 + 9) /* counting the mantissa's bits */
 
 /* --- sRGB ------------------------------------------------------------------------------------- */
 
@@ -177,9 +175,9 @@ bw_texel_unpack(struct ir_builder *b, const struct bw_format *format, const ir_v
             rgba[c] =
                 ir_type_is_float(type) ? ir_float(b, type, c == 3) : ir_const(b, type, c == 3);
         } else if (format->encoding == BW_ENCODING_SHARED_EXPONENT) {
-            ir_val exponent = ir_ushr_i(b, words[0], SHARED_EXPONENT_SHIFT);
+            ir_val exponent = ir_ushr_i(b, words[0], BW_SHARED_EXPONENT_SHIFT);
             ir_val mantissa = ir_s2f(b, IR_F32, extract(b, words, format->channels[c], false));
-            rgba[c] = ir_fmul(b, mantissa, power_of_two(b, exponent, -SHARED_EXPONENT_BIAS));
+            rgba[c] = ir_fmul(b, mantissa, power_of_two(b, exponent, -BW_SHARED_EXPONENT_BIAS));
         } else {
             rgba[c] = unpack_channel(b, format, words, c);
         }
@@ -252,7 +250,7 @@ pack_channel(struct ir_builder *b, enum bw_numeric numeric, unsigned bits, ir_va
 static ir_val
 mantissa_for(struct ir_builder *b, ir_val x, ir_val exponent)
 {
-    ir_val scale = power_of_two(b, ir_ineg(b, exponent), SHARED_EXPONENT_BIAS);
+    ir_val scale = power_of_two(b, ir_ineg(b, exponent), BW_SHARED_EXPONENT_BIAS);
     return ir_f2s(b, IR_I32, ir_fadd_f(b, ir_fmul(b, x, scale), 0.5));
 }
 
@@ -267,7 +265,7 @@ pack_shared_exponent(struct ir_builder *b, const ir_val rgba[4])
     exponent = ir_smax_i(b, ir_isub_i(b, exponent, 127 - 16), 0);
     exponent = ir_iadd(b, exponent, ir_ushr_i(b, mantissa_for(b, largest, exponent), 9));
 
-    ir_val word = ir_shl_i(b, exponent, SHARED_EXPONENT_SHIFT);
+    ir_val word = ir_shl_i(b, exponent, BW_SHARED_EXPONENT_SHIFT);
     for (unsigned c = 0; c < 3; c++)
         word = ir_or(b, word, ir_shl_i(b, mantissa_for(b, rgb[c], exponent), 9ull * c));
     return word;
