@@ -164,9 +164,9 @@ can_reject_early(const struct bw_draw_state *out, const struct bw_graphics_state
 
 static void
 init_tests(struct bw_draw_state *out, const struct bw_graphics_state *state,
-           const struct bw_framebuffer *framebuffer, const struct bw_shader_info *fragment)
+           const struct bw_target_formats *formats, const struct bw_shader_info *fragment)
 {
-    const struct bw_tests tests = make_tests(state, &framebuffer->formats, out->depth_scale);
+    const struct bw_tests tests = make_tests(state, formats, out->depth_scale);
     out->surfaces_used |=
         (tests.depth || tests.bounds) << BW_SURFACE_DEPTH | tests.stencil << BW_SURFACE_STENCIL;
     out->surfaces_written |=
@@ -259,6 +259,19 @@ init_primitives(struct bw_draw_state *out, const struct bw_graphics_state *state
     out->one_by_one = out->words.viewport || out->polygon_mode != VK_POLYGON_MODE_FILL;
 }
 
+/* A draw leaves alone the attachments that its pipeline gives no format. */
+static struct bw_target_formats
+used_formats(struct bw_target_formats formats, const struct bw_target_formats *declared)
+{
+    for (unsigned i = 0; i < formats.color_count; i++) {
+        formats.color[i] = declared->color[i] ? formats.color[i] : VK_FORMAT_UNDEFINED;
+        formats.locations[i] = declared->locations[i];
+    }
+    formats.depth = declared->depth ? formats.depth : VK_FORMAT_UNDEFINED;
+    formats.stencil = declared->stencil ? formats.stencil : VK_FORMAT_UNDEFINED;
+    return formats;
+}
+
 size_t
 bw_draw_state_init(struct bw_draw_state *out, struct bw_fragment_key *key,
                    const struct bw_draw *draw, const struct bw_framebuffer *framebuffer,
@@ -288,13 +301,14 @@ bw_draw_state_init(struct bw_draw_state *out, struct bw_fragment_key *key,
     bw_foreach_bit(sample, state->sample_mask & bw_bit_mask(out->samples))
         out->sample_mask |= 15u << 4 * sample;
 
+    const struct bw_target_formats formats =
+        used_formats(framebuffer->formats, &draw->pipeline->targets);
     if (fragment) {
         const struct bw_fragment_query query = {
-            fragment,     state,         &framebuffer->formats, layout,
-            out->samples, vertices_each, draw->counters != NULL};
+            fragment, state, &formats, layout, out->samples, vertices_each, draw->counters != NULL};
         init_shading(out, key, &query, framebuffer->present);
     }
-    init_tests(out, state, framebuffer, fragment);
+    init_tests(out, state, &formats, fragment);
     out->scans_depth = out->samples == 1 && out->sample_mask && out->early.depth &&
                        !out->early.bounds && !out->early.stencil;
     return sizeof(*out) + out->viewport_count * sizeof(struct bw_viewport);

@@ -77,7 +77,8 @@ color_key(const struct bw_fragment_query *query, unsigned attachment)
 {
     const struct bw_graphics_state *state = query->state;
     const struct bw_format *format = bw_format_get(query->formats->color[attachment]);
-    if (!format || !(query->info->outputs[0] >> 4 * attachment & 15))
+    const uint8_t location = query->formats->locations[attachment];
+    if (!format || !(query->info->outputs[0] >> 4 * location & 15))
         return (struct bw_color_key){0};
 
     /* Channels that the format lacks count as written, so that whole texels are recognised. */
@@ -89,7 +90,8 @@ color_key(const struct bw_fragment_query *query, unsigned attachment)
         return (struct bw_color_key){0};
 
     struct bw_color_key key = {.format = bw_format_id(format),
-                               .write_mask = written | (~channels & 15)};
+                               .write_mask = written | (~channels & 15),
+                               .location = location};
     if (state->logic_op_enable) {
         key.has_logic_op = format->numeric != BW_SFLOAT && format->numeric != BW_UFLOAT &&
                            format->numeric != BW_SRGB && state->logic_op != VK_LOGIC_OP_COPY;

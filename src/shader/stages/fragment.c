@@ -211,7 +211,7 @@ prepare_blend(struct ir_builder *b, const struct fragment *fragment, unsigned at
     const struct bw_fragment_batch *batch = &fragment->batch;
     blend->key = &batch->key->colors[attachment];
     const enum ir_type type = bw_texel_type(bw_format_from_id(blend->key->format));
-    output_color(b, fragment, BW_SLOT_GENERIC + 4 * attachment, type, blend->source);
+    output_color(b, fragment, BW_SLOT_GENERIC + 4 * blend->key->location, type, blend->source);
     output_color(b, fragment, BW_SLOT_DUAL_SOURCE, IR_F32, blend->dual_source);
     if (batch->key->alpha_to_one && type == IR_F32)
         blend->source[3] = blend->dual_source[3] = ir_f32(b, 1);

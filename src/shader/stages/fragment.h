@@ -94,7 +94,7 @@ struct bw_color_key {
     struct bw_blend_key {
         uint8_t source, destination, op;
     } color, alpha;
-    uint8_t padding;
+    uint8_t location; /* of the output that it takes */
 };
 
 struct bw_fragment_key {
