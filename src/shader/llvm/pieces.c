@@ -70,6 +70,8 @@ add_function(struct emitter *e, const char *name, unsigned param_count)
     LLVMAddAttributeAtIndex(function, LLVMAttributeFunctionIndex, ll_attribute(ll, "nounwind"));
     LLVMAddTargetDependentFunctionAttr(function, "tune-cpu", e->tuning);
     LLVMAddTargetDependentFunctionAttr(function, "no-builtins", "");
+    /* Otherwise spilled vectors straddle cache lines. */
+    LLVMAddTargetDependentFunctionAttr(function, "stackrealign", "");
     return function;
 }
 
