@@ -205,6 +205,6 @@ struct bw_graphics_pipeline {
     struct bw_program *programs[BW_STAGE_COUNT]; /* pipeline/program.h; NULL for absent stages */
     uint64_t dynamic;                            /* the members that `state` does not give */
     struct bw_graphics_state state;
-    struct bw_target_formats targets; /* as declared; a draw goes by its pass */
+    struct bw_target_formats targets; /* a draw uses those that its pass has too */
     bool view_index_from_device;      /* ViewIndex holds the device index */
 };

@@ -3,7 +3,7 @@
 #include "util/maxima.h"
 
 void *
-bw_array_reserve(struct bw_array *array, size_t offset_B, size_t size_B)
+bw_make_room(struct bw_array *array, size_t offset_B, size_t size_B)
 {
     /* Even an empty range gets an address. */
     const size_t end_B = BW_MAX(offset_B + size_B, 1);
@@ -32,7 +32,7 @@ bw_batch_finish(struct bw_batch *batch)
 static void *
 reserve(struct bw_array *array, size_t used, size_t count, size_t item_B)
 {
-    return bw_array_reserve(array, used * item_B, count * item_B);
+    return bw_make_room(array, used * item_B, count * item_B);
 }
 
 bool

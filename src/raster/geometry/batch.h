@@ -32,4 +32,4 @@ bool bw_batch_reserve(struct bw_batch *batch, uint32_t vertex_count, uint32_t pr
 size_t bw_batch_size_B(const struct bw_batch *batch);
 
 /* Makes `size_B` bytes of an array usable from `offset_B` on, and returns them or NULL. */
-void *bw_array_reserve(struct bw_array *array, size_t offset_B, size_t size_B);
+void *bw_make_room(struct bw_array *array, size_t offset_B, size_t size_B);

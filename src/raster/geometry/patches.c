@@ -15,7 +15,7 @@ bool
 bw_unit_shade_patches(struct bw_unit *unit, const struct bw_geometry_job *job, void *scratch)
 {
     const size_t size_B = unit->primitive_count * patch_size_B(job);
-    void *patches = bw_array_reserve(&unit->patches, 0, size_B);
+    void *patches = bw_make_room(&unit->patches, 0, size_B);
     if (!unit->mesh)
         unit->mesh = calloc(1, sizeof(*unit->mesh));
     if (!patches || !unit->mesh)
