@@ -1,4 +1,5 @@
 #include "graphics/common.h"
+#include "util/vulkan.h"
 
 #define GENERAL(index) (&(VkAttachmentReference){index, VK_IMAGE_LAYOUT_GENERAL})
 
@@ -182,6 +183,67 @@ TEST(each_view_is_cleared_when_it_is_first_used)
     expect_words(kit_image_read(dev, image), (uint32_t[]){1, 5, 2, 5, 9, 9, 5, 5}, 8);
 }
 
+TEST(a_secondary_buffer_draws_into_an_imageless_framebuffer)
+{
+    struct kit_device *dev = kit_open();
+    const struct kit_image *image = target(dev, 1);
+    const VkAttachmentDescription attachment = cleared(VK_ATTACHMENT_STORE_OP_STORE);
+    const VkSubpassDescription subpass = {.colorAttachmentCount = 1,
+                                          .pColorAttachments = GENERAL(0)};
+    const VkRenderPassCreateInfo info = {
+        VK_STRUCTURE_TYPE_RENDER_PASS_CREATE_INFO, NULL, 0, 1, &attachment, 1, &subpass};
+    VkRenderPass pass = KIT_CREATE(dev, RenderPass, &info);
+    const VkFramebufferAttachmentImageInfo shape = {
+        VK_STRUCTURE_TYPE_FRAMEBUFFER_ATTACHMENT_IMAGE_INFO,
+        .usage = image->info.usage,
+        .width = 2,
+        .height = 1,
+        .layerCount = 1,
+        .viewFormatCount = 1,
+        .pViewFormats = &image->info.format};
+    const VkFramebufferAttachmentsCreateInfo shapes = {
+        VK_STRUCTURE_TYPE_FRAMEBUFFER_ATTACHMENTS_CREATE_INFO, NULL, 1, &shape};
+    const VkFramebufferCreateInfo framebuffer = {VK_STRUCTURE_TYPE_FRAMEBUFFER_CREATE_INFO,
+                                                 &shapes,
+                                                 VK_FRAMEBUFFER_CREATE_IMAGELESS_BIT,
+                                                 pass,
+                                                 1,
+                                                 NULL,
+                                                 2,
+                                                 1,
+                                                 1};
+
+    VkCommandBuffer secondary;
+    const VkCommandBufferAllocateInfo allocation = {VK_STRUCTURE_TYPE_COMMAND_BUFFER_ALLOCATE_INFO,
+                                                    NULL, dev->pool,
+                                                    VK_COMMAND_BUFFER_LEVEL_SECONDARY, 1};
+    const VkCommandBufferInheritanceInfo inheritance = {
+        VK_STRUCTURE_TYPE_COMMAND_BUFFER_INHERITANCE_INFO, .renderPass = pass};
+    const VkCommandBufferBeginInfo recording = {VK_STRUCTURE_TYPE_COMMAND_BUFFER_BEGIN_INFO, NULL,
+                                                VK_COMMAND_BUFFER_USAGE_RENDER_PASS_CONTINUE_BIT,
+                                                &inheritance};
+    KIT_OK(vkAllocateCommandBuffers(dev->handle, &allocation, &secondary));
+    KIT_OK(vkBeginCommandBuffer(secondary, &recording));
+    draw_left(dev, secondary, (struct subpass){pass, 0}, image, NULL);
+    KIT_OK(vkEndCommandBuffer(secondary));
+
+    const VkRenderPassAttachmentBeginInfo views = {
+        VK_STRUCTURE_TYPE_RENDER_PASS_ATTACHMENT_BEGIN_INFO, NULL, 1, &image->view};
+    const VkRenderPassBeginInfo start = {VK_STRUCTURE_TYPE_RENDER_PASS_BEGIN_INFO,
+                                         &views,
+                                         pass,
+                                         KIT_CREATE(dev, Framebuffer, &framebuffer),
+                                         {{0, 0}, {2, 1}},
+                                         1,
+                                         clears};
+    VkCommandBuffer cmd = kit_begin(dev);
+    vkCmdBeginRenderPass(cmd, &start, VK_SUBPASS_CONTENTS_SECONDARY_COMMAND_BUFFERS);
+    vkCmdExecuteCommands(cmd, 1, &secondary);
+    vkCmdEndRenderPass(cmd);
+    kit_submit(dev, cmd);
+    expect_words(kit_image_read(dev, image), (uint32_t[]){1, 5}, 2);
+}
+
 TEST(a_resumed_pass_is_not_cleared_again)
 {
     struct kit_device *dev = kit_open();
@@ -205,6 +267,76 @@ TEST(a_resumed_pass_is_not_cleared_again)
     vkCmdEndRendering(cmd);
     kit_submit(dev, cmd);
     expect_words(kit_image_read(dev, draw.colors[0]), (uint32_t[]){1, 5}, 2);
+}
+
+static void
+chain_to_pipeline(VkGraphicsPipelineCreateInfo *info, void *data)
+{
+    ((VkBaseInStructure *)data)->pNext = info->pNext;
+    info->pNext = data;
+}
+
+/* Output 0 goes to the second attachment, which it also reads; the first takes no output. */
+TEST(dynamic_rendering_reads_and_remaps_its_attachments)
+{
+    VkPhysicalDeviceDynamicRenderingLocalReadFeaturesKHR features = {
+        VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_DYNAMIC_RENDERING_LOCAL_READ_FEATURES_KHR, NULL, true};
+    struct kit_device *dev = kit_open(.extensions = {"VK_KHR_dynamic_rendering_local_read"},
+                                      .features = &features, .no_validation = true);
+    VkRenderingAttachmentLocationInfoKHR locations = {
+        VK_STRUCTURE_TYPE_RENDERING_ATTACHMENT_LOCATION_INFO_KHR, NULL, 2,
+        (uint32_t[]){VK_ATTACHMENT_UNUSED, 0}};
+    const struct kit_image *first = target(dev, 1), *second = target(dev, 1);
+    const struct kit_draw draw = {
+        .colors = {first, second},
+        .clear_color = clears[0].color,
+        .fragment = adding_fragment,
+        .bindings = {KIT_DESCRIPTOR(INPUT_ATTACHMENT, .view = second->view)},
+        .edit = chain_to_pipeline,
+        .data = &locations};
+    const struct kit_pipeline *pipeline = kit_graphics_pipeline(dev, &draw);
+    locations.pNext = NULL;
+    const VkSubpassDependency self = dependency(0, 0, 0);
+    const VkMemoryBarrier barrier = {VK_STRUCTURE_TYPE_MEMORY_BARRIER, NULL, self.srcAccessMask,
+                                     self.dstAccessMask};
+
+    VkCommandBuffer cmd = kit_begin(dev);
+    kit_cmd_begin_rendering(cmd, &draw);
+    KIT_PROC(dev, vkCmdSetRenderingAttachmentLocationsKHR)(cmd, &locations);
+    kit_cmd_draw(cmd, pipeline, &draw);
+    vkCmdPipelineBarrier(cmd, self.srcStageMask, self.dstStageMask, self.dependencyFlags, 1,
+                         &barrier, 0, NULL, 0, NULL);
+    vkCmdDraw(cmd, 3, 1, 0, 0);
+    vkCmdEndRendering(cmd);
+    kit_submit(dev, cmd);
+    expect_words(kit_image_read(dev, first), (uint32_t[]){5, 5}, 2);
+    expect_words(kit_image_read(dev, second), (uint32_t[]){511, 511}, 2);
+}
+
+/* The first pipeline's depth test, which nothing passes, must not linger. */
+TEST(a_pipeline_without_a_depth_format_skips_the_depth_test)
+{
+    VkPhysicalDeviceDynamicRenderingUnusedAttachmentsFeaturesEXT features = {
+        VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_DYNAMIC_RENDERING_UNUSED_ATTACHMENTS_FEATURES_EXT, NULL,
+        true};
+    struct kit_device *dev = kit_open(.extensions = {"VK_EXT_dynamic_rendering_unused_attachments"},
+                                      .features = &features, .no_validation = true);
+    const struct kit_draw plain = {.colors = {target(dev, 1)},
+                                   .fragment = view_fragment,
+                                   .scissor = &(VkRect2D){{0, 0}, {1, 1}}};
+    const struct kit_draw tested = {
+        .colors = {plain.colors[0]},
+        .fragment = view_fragment,
+        .depth_stencil = kit_image(dev, VK_FORMAT_D32_SFLOAT, 2, 1),
+        .depth = {.depthTestEnable = true, .depthCompareOp = VK_COMPARE_OP_NEVER}};
+
+    VkCommandBuffer cmd = kit_begin(dev);
+    kit_cmd_begin_rendering(cmd, &tested);
+    kit_cmd_draw(cmd, kit_graphics_pipeline(dev, &tested), &tested);
+    kit_cmd_draw(cmd, kit_graphics_pipeline(dev, &plain), &plain);
+    vkCmdEndRendering(cmd);
+    kit_submit(dev, cmd);
+    expect_words(kit_image_read(dev, plain.colors[0]), (uint32_t[]){1, 0}, 2);
 }
 
 /* Both devices count into one query, each within its own area. */
