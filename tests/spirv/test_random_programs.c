@@ -2,8 +2,9 @@
 #include "support/test.h"
 
 #define INVOCATIONS 40
-#define CELLS 6 /* the first ones are scalars, of which cell 0 starts uniform; the rest an array \
-                 */
+
+/* Scalars, of which the first starts uniform, then an array. */
+#define CELLS 6
 #define SCALARS 3
 #define FUNCTIONS 3
 #define MAX_STATEMENTS 2048
