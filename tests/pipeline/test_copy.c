@@ -1,5 +1,6 @@
 /* Copies, fills, clears and resolves. */
 #include "support/test.h"
+#include "util/vulkan.h"
 
 #define GENERAL VK_IMAGE_LAYOUT_GENERAL
 #define COLOR VK_IMAGE_ASPECT_COLOR_BIT
@@ -172,6 +173,54 @@ TEST(depth_copies_to_colour_and_a_slice_blits_to_a_layer)
                    VK_FILTER_LINEAR);
     kit_submit(dev, cmd);
     expect_floats(kit_image_read(dev, array), (float[]){1, 0.75f}, 2, 0);
+}
+
+TEST(the_host_copies_into_between_and_out_of_images)
+{
+    const VkImageUsageFlags usage =
+        VK_IMAGE_USAGE_HOST_TRANSFER_BIT_EXT | VK_IMAGE_USAGE_TRANSFER_SRC_BIT;
+    const VkImageSubresourceLayers layer = {COLOR, 0, 0, 1};
+    struct kit_device *dev =
+        kit_open(.extensions = {"VK_EXT_host_image_copy"}, .no_validation = true);
+    struct kit_image *first = kit_image(dev, VK_FORMAT_R32_UINT, 3, 2, .usage = usage),
+                     *second = kit_image(dev, VK_FORMAT_R32_UINT, 2, 2, .usage = usage);
+    const uint32_t in[] = {1, 2, 3, 0, 4, 5, 6};
+    uint32_t out[5] = {0};
+
+    const VkCopyMemoryToImageInfoEXT upload = {
+        .sType = VK_STRUCTURE_TYPE_COPY_MEMORY_TO_IMAGE_INFO_EXT,
+        .dstImage = first->handle,
+        .dstImageLayout = GENERAL,
+        .regionCount = 1,
+        .pRegions =
+            &(VkMemoryToImageCopyEXT){
+                VK_STRUCTURE_TYPE_MEMORY_TO_IMAGE_COPY_EXT, NULL, in, 4, 0, layer, {0}, {3, 2, 1}},
+    };
+    const VkCopyImageToImageInfoEXT between = {
+        .sType = VK_STRUCTURE_TYPE_COPY_IMAGE_TO_IMAGE_INFO_EXT,
+        .srcImage = first->handle,
+        .srcImageLayout = GENERAL,
+        .dstImage = second->handle,
+        .dstImageLayout = GENERAL,
+        .regionCount = 1,
+        .pRegions = &(
+            VkImageCopy2){VK_STRUCTURE_TYPE_IMAGE_COPY_2, NULL, layer, {1}, layer, {0}, {2, 2, 1}},
+    };
+    const VkCopyImageToMemoryInfoEXT download = {
+        .sType = VK_STRUCTURE_TYPE_COPY_IMAGE_TO_MEMORY_INFO_EXT,
+        .srcImage = second->handle,
+        .srcImageLayout = GENERAL,
+        .regionCount = 1,
+        .pRegions =
+            &(VkImageToMemoryCopyEXT){
+                VK_STRUCTURE_TYPE_IMAGE_TO_MEMORY_COPY_EXT, NULL, out, 3, 0, layer, {0}, {2, 2, 1}},
+    };
+    KIT_OK(KIT_PROC(dev, vkCopyMemoryToImageEXT)(dev->handle, &upload));
+    KIT_OK(KIT_PROC(dev, vkCopyImageToImageEXT)(dev->handle, &between));
+    KIT_OK(KIT_PROC(dev, vkCopyImageToMemoryEXT)(dev->handle, &download));
+
+    expect_words(out, (uint32_t[]){2, 3, 0, 5, 6}, 5);
+    expect_words(kit_image_read(dev, first), (uint32_t[]){1, 2, 3, 4, 5, 6}, 6);
 }
 
 TEST(resolves_average_colours_and_pick_integers)
