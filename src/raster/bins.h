@@ -14,14 +14,15 @@
 #define BW_MAX_BINS 4096
 #define BW_MAX_RUN_ENTRIES 256
 
-/* Of a shape or a clear, only `tag_B` counts. */
+/* Of a shape or a clear, only `tag_B` counts. Set-up reads past its last entry, so every word of
+ * every kind must be harmless as an offset. */
 struct bw_bin_entry {
     union {
         uint32_t vertices_B[3]; /* of a triangle, the provoking one first */
         struct {
             uint32_t vertex_B;
             uint32_t facing; /* 0 or BW_BACK_FACING */
-            float depth_bias;
+            uint32_t zero;
         } point;
     };
     uint32_t tag_B;

@@ -225,11 +225,11 @@ write_corner(const struct bw_primitive_context *context, const struct primitive 
 static void
 bin_corners(struct bw_primitive_context *context, const uint32_t *corners_B, unsigned count)
 {
-    const struct bw_polygon_traits none = {0};
+
     if (context->state->vertices_each == 1)
-        bw_bin_point(context, corners_B[0], none);
+        bw_bin_point(context, corners_B[0], 0);
     else if (context->state->vertices_each == 2)
-        bw_bin_line(context, corners_B[0], corners_B[1], none);
+        bw_bin_line(context, corners_B[0], corners_B[1], 0);
     else
         bw_bin_polygon(context, corners_B, count);
 }

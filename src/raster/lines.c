@@ -17,8 +17,7 @@ box_around(const struct bw_screen_vertex *a, const struct bw_screen_vertex *b, i
 }
 
 static void
-bin_shape(struct bw_primitive_context *context, const struct bw_shape *shape,
-          struct bw_polygon_traits traits)
+bin_shape(struct bw_primitive_context *context, const struct bw_shape *shape, uint32_t facing)
 {
     const struct bw_box box = bw_box_intersect(shape->box, bw_current_viewport(context)->scissor);
     const uint32_t shape_B =
@@ -29,8 +28,8 @@ bin_shape(struct bw_primitive_context *context, const struct bw_shape *shape,
     *binned = *shape;
     binned->tag = context->tag;
     binned->tag.kind = BW_TAG_SHAPE;
-    binned->planes.depth.at_origin += traits.depth_bias;
-    binned->planes.depth.link_B = shape_B | (traits.back_facing ? BW_BACK_FACING : 0);
+
+    binned->planes.depth.link_B = shape_B | facing;
 
     const bool is_long = box.x1 - box.x0 > BW_TILE_PX && box.y1 - box.y0 > BW_TILE_PX;
     bw_binner_insert_convex(context->binner, box, context->tag.layer, shape->edges, is_long ? 4 : 0,
@@ -123,8 +122,7 @@ line_plane(const struct line *line, double at_from, double at_to, uint32_t link_
 }
 
 void
-bw_bin_line(struct bw_primitive_context *context, uint32_t from_B, uint32_t to_B,
-            struct bw_polygon_traits traits)
+bw_bin_line(struct bw_primitive_context *context, uint32_t from_B, uint32_t to_B, uint32_t facing)
 {
     const struct bw_draw_state *state = context->state;
     const struct bw_screen_vertex *from = bw_binned_vertex(context, from_B);
@@ -156,5 +154,5 @@ bw_bin_line(struct bw_primitive_context *context, uint32_t from_B, uint32_t to_B
     if (state->stipple.factor)
         context->stipple_count =
             (float)fmod(context->stipple_count + advance, 16.0 * state->stipple.factor);
-    bin_shape(context, &shape, traits);
+    bin_shape(context, &shape, facing);
 }

@@ -21,8 +21,7 @@ bw_bin_triangle(struct bw_primitive_context *context, struct bw_bin_entry entry,
 }
 
 void
-bw_bin_point(struct bw_primitive_context *context, uint32_t vertex_B,
-             struct bw_polygon_traits traits)
+bw_bin_point(struct bw_primitive_context *context, uint32_t vertex_B, uint32_t facing)
 {
     const struct bw_screen_vertex *v = bw_binned_vertex(context, vertex_B);
     const unsigned size_word = context->state->words.point_size;
@@ -35,9 +34,8 @@ bw_bin_point(struct bw_primitive_context *context, uint32_t vertex_B,
     const struct bw_box box = bw_box_intersect(square, bw_current_viewport(context)->scissor);
     if (bw_box_is_empty(box))
         return;
-    const struct bw_bin_entry entry = {
-        .point = {vertex_B, traits.back_facing ? BW_BACK_FACING : 0, traits.depth_bias},
-        .tag_B = bw_binned_tag(context)};
+    const struct bw_bin_entry entry = {.point = {vertex_B, facing},
+                                       .tag_B = bw_binned_tag(context)};
     bw_binner_insert_convex(context->binner, box, context->tag.layer, NULL, 0, entry);
 }
 
@@ -89,46 +87,55 @@ fill(struct bw_primitive_context *context, const uint32_t *vertices_B, unsigned 
     }
 }
 
-/* The largest triangle of the fan speaks for the polygon. Returns false where that is culled. */
-static bool
-find_traits(const struct bw_primitive_context *context, const uint32_t *vertices_B, unsigned count,
-            struct bw_polygon_traits *traits)
+/* The largest triangle of the fan speaks for the polygon. Returns its area. */
+static int64_t
+largest_triangle(const struct bw_primitive_context *context, const uint32_t *vertices_B,
+                 unsigned count, const struct bw_screen_vertex *v[3])
 {
-    const struct bw_screen_vertex *v[3];
     unsigned largest = 1;
-    int64_t area = 0;
+    int64_t largest_area = 0;
     for (unsigned i = 1; i + 1 < count; i++) {
-        const int64_t other = fan_triangle(context, vertices_B, i, v);
-        if (__builtin_llabs(other) > __builtin_llabs(area)) {
-            area = other;
+        const int64_t area = __builtin_llabs(fan_triangle(context, vertices_B, i, v));
+        if (area > largest_area) {
+            largest_area = area;
             largest = i;
         }
     }
-    *traits = (struct bw_polygon_traits){.back_facing = is_back_facing(context->state, area)};
-    if (context->state->has_depth_bias) {
+    return fan_triangle(context, vertices_B, largest, v);
+}
+
+static void
+outline(struct bw_primitive_context *context, const uint32_t *vertices_B, unsigned count)
+{
+    const struct bw_draw_state *state = context->state;
+    const struct bw_screen_vertex *v[3];
+    const int64_t area = largest_triangle(context, vertices_B, count, v);
+    if (is_culled(state, area))
+        return;
+    if (state->has_depth_bias) {
         double slopes[2] = {0};
-        if (fan_triangle(context, vertices_B, largest, v))
+        if (area)
             bw_triangle_slopes(v, v[1]->z - v[0]->z, v[2]->z - v[0]->z, slopes);
-        traits->depth_bias = bw_depth_bias(context->state, (float)slopes[0], (float)slopes[1], v);
+        const float bias = bw_depth_bias(state, (float)slopes[0], (float)slopes[1], v);
+        for (unsigned i = 0; i < count; i++)
+            bw_binned_vertex(context, vertices_B[i])->z += bias;
     }
-    return !is_culled(context->state, area);
+
+    const uint32_t facing = is_back_facing(state, area) ? BW_BACK_FACING : 0;
+    context->stipple_count = 0;
+    for (unsigned i = 0; i < count; i++) {
+        if (state->polygon_mode == VK_POLYGON_MODE_LINE)
+            bw_bin_line(context, vertices_B[i], vertices_B[(i + 1) % count], facing);
+        else
+            bw_bin_point(context, vertices_B[i], facing);
+    }
 }
 
 void
 bw_bin_polygon(struct bw_primitive_context *context, const uint32_t *vertices_B, unsigned count)
 {
-    if (context->state->polygon_mode == VK_POLYGON_MODE_FILL) {
+    if (context->state->polygon_mode == VK_POLYGON_MODE_FILL)
         fill(context, vertices_B, count);
-        return;
-    }
-    struct bw_polygon_traits traits;
-    if (!find_traits(context, vertices_B, count, &traits))
-        return;
-    context->stipple_count = 0;
-    for (unsigned i = 0; i < count; i++) {
-        if (context->state->polygon_mode == VK_POLYGON_MODE_LINE)
-            bw_bin_line(context, vertices_B[i], vertices_B[(i + 1) % count], traits);
-        else
-            bw_bin_point(context, vertices_B[i], traits);
-    }
+    else
+        outline(context, vertices_B, count);
 }

@@ -60,19 +60,13 @@ uint32_t bw_binned_tag(struct bw_primitive_context *context);
 /* Clips and bins primitive `index`, of any kind and with any state. */
 void bw_bin_primitive(struct bw_primitive_context *context, uint32_t index);
 
-/* How a polygon affects the points and lines that it is drawn as. */
-struct bw_polygon_traits {
-    bool back_facing;
-    float depth_bias;
-};
-
-/* These take vertices that need no clipping, and the current tag. */
+/* These take vertices that need no clipping, and the current tag. A polygon's are its own. `facing`
+ * is 0 or BW_BACK_FACING. */
 void bw_bin_polygon(struct bw_primitive_context *context, const uint32_t *vertices_B,
                     unsigned count);
-void bw_bin_point(struct bw_primitive_context *context, uint32_t vertex_B,
-                  struct bw_polygon_traits traits);
+void bw_bin_point(struct bw_primitive_context *context, uint32_t vertex_B, uint32_t facing);
 void bw_bin_line(struct bw_primitive_context *context, uint32_t from_B, uint32_t to_B,
-                 struct bw_polygon_traits traits);
+                 uint32_t facing);
 
 /* Bins a filled triangle that may touch the pixels of `box`, which lies within the scissor. */
 void bw_bin_triangle(struct bw_primitive_context *context, struct bw_bin_entry entry,

@@ -330,7 +330,7 @@ BW_SIMD(bw_setup_points)(const struct bw_tile *tile, const struct bw_bin_entry *
     store_planes(&planes->weights[0], origin, fsplat8(0.5f), step, flat, entry.word[0]);
     store_planes(&planes->weights[1], origin, fsplat8(0.5f), flat, step, entry.word[0]);
     store_planes(&planes->inverse_w, origin, (f32x8)v.word[3], flat, flat, entry.word[0]);
-    store_planes(&planes->depth, origin, (f32x8)v.word[2] + (f32x8)entry.word[2], flat, flat,
+    store_planes(&planes->depth, origin, (f32x8)v.word[2], flat, flat,
                  entry.word[3] | entry.word[1]);
     return lanes;
 }

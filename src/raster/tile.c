@@ -232,7 +232,7 @@ queue_run(struct bw_tile *tile, struct queue *queue, const struct bw_run *run, u
         queued[i] = entry[i];
         __builtin_prefetch(memory + entry[i].vertices_B[0]);
         __builtin_prefetch(memory + entry[i].vertices_B[1]);
-        __builtin_prefetch(memory + entry[i].vertices_B[2] % BW_BIN_MEMORY_B);
+        __builtin_prefetch(memory + entry[i].vertices_B[2]);
         __builtin_prefetch(memory + entry[i].tag_B);
     }
     queue->count += count;

@@ -129,3 +129,32 @@ TEST(polygon_modes_keep_the_facing_and_the_provoking_vertex)
             expect_floats((float[]){pixels[90][10], pixels[90][110]}, (float[]){1, -1}, 2, 0);
     }
 }
+
+/* In one tile, so that the triangle's set-up sees the points' entries as well. */
+TEST(points_of_a_polygon_take_its_depth_bias)
+{
+    struct kit_device *dev = kit_open();
+    const struct scene_vertex vertices[] = {
+        scene_at(10.5, 10.5, 0.5, 1), scene_at(10.5, 50.5, 0.5, 1), scene_at(50.5, 10.5, 0.5, 1)};
+    struct kit_draw draw = {
+        SCENE_VERTICES(kit_buffer(dev, sizeof(vertices), vertices)),
+        .vertex = scene_vertex_shader,
+        .depth_stencil = scene_target(dev, VK_FORMAT_D32_SFLOAT, 1),
+        .depth = {.depthTestEnable = true,
+                  .depthWriteEnable = true,
+                  .depthCompareOp = VK_COMPARE_OP_LESS},
+        .rasterization = {.depthBiasEnable = true},
+    };
+    VkCommandBuffer cmd = kit_begin(dev);
+    kit_cmd_begin_rendering(cmd, &draw);
+    kit_cmd_draw(cmd, kit_graphics_pipeline(dev, &draw), &draw);
+    draw.rasterization.polygonMode = VK_POLYGON_MODE_POINT;
+    draw.rasterization.depthBiasConstantFactor = -0x1p22f;
+    kit_cmd_draw(cmd, kit_graphics_pipeline(dev, &draw), &draw);
+    vkCmdEndRendering(cmd);
+    kit_submit(dev, cmd);
+
+    const float(*depths)[SIZE_PX] = kit_image_read(dev, draw.depth_stencil);
+    expect_floats((float[]){depths[20][20], depths[10][10], depths[50][10]},
+                  (float[]){0.5f, 0.25f, 0.25f}, 3, 0);
+}
