@@ -3,7 +3,7 @@
 #include <math.h>
 #include <string.h>
 
-#define MAX_LINE_WIDTH 256.0f
+#define MAX_LINE_WIDTH 64.0f
 #define WIDEST_VOLUME 1e18f
 
 /* NaN gives `low`. */
