@@ -9,7 +9,8 @@ bw_format_has_tiles(const struct bw_format *format, VkImageType type, uint32_t s
         if (!bw_sparse_tile_bl(bw_format_plane(format, plane), type, sample_count).width)
             return false;
     }
-    return type != VK_IMAGE_TYPE_1D;
+    /* Vulkan does not say whether the standard shapes count the pixels or the pairs of 4:2:2. */
+    return type != VK_IMAGE_TYPE_1D && format->encoding != BW_ENCODING_422;
 }
 
 static VkSparseImageFormatProperties
