@@ -3,6 +3,7 @@
 static const char template[] = R"(OpCapability Shader
              OpCapability VariablePointers
              OpCapability Float16
+             OpCapability DenormFlushToZero
              OpCapability Int64
              OpCapability GroupNonUniformBallot
              OpCapability DotProduct

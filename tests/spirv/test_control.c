@@ -151,6 +151,24 @@ TEST(an_unused_undefined_value_needs_no_size)
     expect_each(out, i);
 }
 
+TEST(flushing_halves_covers_operands_too)
+{
+    const uint32_t *out = assembly_run(
+        kit_open(), .preamble = "OpExecutionMode %main DenormFlushToZero 16", .globals = R"(
+         %half = OpTypeFloat 16
+        %hvec2 = OpTypeVector %half 2
+          %c64 = OpConstant %uint 64
+        %scale = OpConstant %half 1024)",
+        .body = R"(
+         %bits = OpIMul %uint %i %c64
+         %pair = OpBitcast %hvec2 %bits
+        %grown = OpVectorTimesScalar %hvec2 %pair %scale
+       %result = OpBitcast %uint %grown
+                 OpStore %out %result
+                 OpReturn)");
+    expect_each(out, i < 16 ? 0 : i * 64 + (10 << 10));
+}
+
 TEST(packed_dot_products_extend_and_saturate)
 {
     const uint32_t *out = assembly_run(kit_open(), .globals = R"(

@@ -90,15 +90,20 @@ spv_visit(struct spv *t, const uint32_t *words)
     t->at.result = first > 1 ? words[first - 1] : 0;
 }
 
+ir_val
+spv_flush(struct spv *t, ir_val x)
+{
+    const bool flushes = t->at.rule->flags & SPV_COMPUTES && ir_type_is_float(x->type) &&
+                         t->flushed_widths & ir_type_bits(x->type);
+    return flushes ? ir_flush_denormal(t->b, x) : x;
+}
+
 static void
 flush_denormals(struct spv *t, struct spv_value *value)
 {
     ir_val *flushed = spv_new_scalars(t, value->type);
-    for (uint32_t i = 0; i < value->type->scalar_count; i++) {
-        ir_val x = value->scalars[i];
-        const bool flushes = ir_type_is_float(x->type) && t->flushed_widths & ir_type_bits(x->type);
-        flushed[i] = flushes ? ir_flush_denormal(t->b, x) : x;
-    }
+    for (uint32_t i = 0; i < value->type->scalar_count; i++)
+        flushed[i] = spv_flush(t, value->scalars[i]);
     value->scalars = flushed;
 }
 

@@ -27,7 +27,7 @@ matrix_operand(struct spv *t, unsigned operand)
     for (unsigned c = 0; c < m.column_count; c++) {
         m.columns[c].count = rows;
         for (unsigned r = 0; r < rows; r++)
-            m.columns[c].c[r] = value.scalars[c * rows + r];
+            m.columns[c].c[r] = spv_flush(t, value.scalars[c * rows + r]);
     }
     return m;
 }

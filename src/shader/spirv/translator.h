@@ -191,6 +191,9 @@ struct spv_type *spv_type(struct spv *t, uint32_t id);
 /* Whether an FP Fast Math Mode allows all that the IR does with inexact arithmetic. */
 bool spv_allows_fast_math(uint32_t mode);
 
+/* x, or a zero if it is a denormal that the current instruction must flush. */
+ir_val spv_flush(struct spv *t, ir_val x);
+
 /* The rule for instructions with no bearing on the code. */
 void spv_ignore(struct spv *t);
 

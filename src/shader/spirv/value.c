@@ -1,6 +1,4 @@
 /* Operands and results. A value of any type is a flat list of IR scalars. */
-#include <string.h>
-
 #include "shader/spirv/cfg.h"
 #include "shader/spirv/pointer.h"
 
@@ -50,7 +48,8 @@ spv_vector(struct spv *t, unsigned operand, unsigned kinds, unsigned count)
     struct spv_vector vector = {.count = value.type->scalar_count};
     spv_require(t, !count || vector.count == count, "%%%u has %u components, not %u", id,
                 vector.count, count);
-    memcpy(vector.c, value.scalars, vector.count * sizeof(ir_val));
+    for (unsigned i = 0; i < vector.count; i++)
+        vector.c[i] = spv_flush(t, value.scalars[i]);
     return vector;
 }
 
