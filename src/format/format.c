@@ -71,6 +71,13 @@ has_atomics(const struct bw_format *format)
            (format->block_B == 4 || (format->block_B == 8 && bw_format_is_integer(format)));
 }
 
+/* SPIR-V has no such storage format. */
+static bool
+has_tiny_signed_alpha(const struct bw_format *format)
+{
+    return format->numeric == BW_SINT && format->channels[3].bits == 2;
+}
+
 static bool
 is_renderable(const struct bw_format *format)
 {
@@ -92,7 +99,7 @@ static VkFormatFeatureFlags2
 color_features(const struct bw_format *format)
 {
     VkFormatFeatureFlags2 features = SAMPLED;
-    if (is_renderable(format) && format->numeric != BW_SRGB)
+    if (is_renderable(format) && format->numeric != BW_SRGB && !has_tiny_signed_alpha(format))
         features |= FEATURE(STORAGE_IMAGE) | WITHOUT_FORMAT;
     if (has_atomics(format))
         features |= FEATURE(STORAGE_IMAGE_ATOMIC);
@@ -141,8 +148,9 @@ bw_format_buffer_features(const struct bw_format *format)
         bw_format_is_compressed(format) || (is_wide(format) && !has_atomics(format)))
         return 0;
 
-    VkFormatFeatureFlags2 features =
-        FEATURE(UNIFORM_TEXEL_BUFFER) | FEATURE(STORAGE_TEXEL_BUFFER) | WITHOUT_FORMAT;
+    VkFormatFeatureFlags2 features = FEATURE(UNIFORM_TEXEL_BUFFER);
+    if (!has_tiny_signed_alpha(format))
+        features |= FEATURE(STORAGE_TEXEL_BUFFER) | WITHOUT_FORMAT;
     if (!is_wide(format) && format->numeric != BW_SRGB)
         features |= FEATURE(VERTEX_BUFFER);
     if (has_atomics(format))

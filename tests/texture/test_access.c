@@ -35,6 +35,19 @@ TEST(writes_outside_are_dropped)
     expect_words(kit_image_read(dev, image), expected[0][0], 24);
 }
 
+TEST(a_64_bit_store_fills_a_texel_of_two_words)
+{
+    struct kit_device *dev = kit_open(.no_validation = true);
+    struct kit_image *image =
+        kit_image(dev, .format = VK_FORMAT_R32G32_UINT, .width_px = 1, .height_px = 1);
+    kit_compute(dev, .bindings = {KIT_STORAGE_IMAGE(image)}, .source = R"(#version 450
+        #extension GL_EXT_shader_explicit_arithmetic_types_int64 : require
+        #extension GL_EXT_shader_image_int64 : require
+        layout(binding = 0, r64ui) uniform u64image2D image;
+        void main() { imageStore(image, ivec2(0), u64vec4(0x700000003ul)); })");
+    expect_words(kit_image_read(dev, image), (uint32_t[]){3, 7}, 2);
+}
+
 TEST(null_descriptors_read_as_zeros)
 {
     struct kit_device *dev = kit_open(.extensions = {"VK_EXT_robustness2"}, .robust = true);

@@ -95,14 +95,18 @@ static void
 store_texel(const struct bw_texture *t, const struct access *access)
 {
     struct ir_builder *b = t->b;
+    /* A 64-bit integer is a whole texel, even through a view that splits it into channels. */
+    const bool is_whole = t->op.type == IR_I64 && t->format->block_B == sizeof(uint64_t);
+    const struct bw_format *format = is_whole ? bw_format_get(VK_FORMAT_R64_UINT) : t->format;
+
     ir_val rgba[4], words[BW_MAX_TEXEL_WORDS];
     for (unsigned c = 0; c < 4; c++) {
         ir_val data = t->src[IR_IMAGE_SRC_DATA + c];
-        rgba[c] = bw_retype(b, bw_texel_type(t->format), data ? data : ir_i32(b, 0));
+        rgba[c] = bw_retype(b, bw_texel_type(format), data ? data : ir_i32(b, 0));
     }
-    bw_texel_pack(b, t->format, rgba, words);
+    bw_texel_pack(b, format, rgba, words);
     ir_push_if(b, access->is_inside);
-    bw_texel_store(b, t->format, texel_address(t, access), words);
+    bw_texel_store(b, format, texel_address(t, access), words);
     ir_pop(b);
 }
 
