@@ -192,3 +192,18 @@ TEST(spare_lanes_have_no_side_effects)
                                     count));
     expect_words(runs->u32, (uint32_t[]){21, 14, 7}, 3);
 }
+
+/* Without a geometry shader, all primitives are on stream 0. */
+TEST(only_the_chosen_stream_is_rasterised)
+{
+    struct kit_device *dev = kit_open(.extensions = {XFB_EXTENSION});
+    struct kit_image *target = kit_image(dev, VK_FORMAT_R32_UINT, 1, 1);
+    for (uint32_t stream = 0; stream < 2; stream++) {
+        const VkPipelineRasterizationStateStreamCreateInfoEXT choice = {
+            VK_STRUCTURE_TYPE_PIPELINE_RASTERIZATION_STATE_STREAM_CREATE_INFO_EXT,
+            .rasterizationStream = stream};
+        kit_draw(dev, .colors = {target}, .rasterization = {.pNext = &choice},
+                 .fragment = "layout(location = 0) out uint value; void main() { value = 7; }");
+        expect_words(kit_image_read(dev, target), &(uint32_t){stream ? 0 : 7}, 1);
+    }
+}

@@ -53,7 +53,7 @@ run_draw(struct bw_exec *exec, const void *payload)
     exec->running = draw->env->name;
 
     if (BW_UNLIKELY(graphics->plan->has_stages || graphics->xfb_active ||
-                    graphics->queries.stream_query_count)) {
+                    graphics->queries.stream_query_count || graphics->state.rasterization_stream)) {
         draw_with_geometry(exec, counters);
     } else {
         bw_raster_draw(graphics->raster, draw);

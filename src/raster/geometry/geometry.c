@@ -155,7 +155,7 @@ emit_stream(struct bw_geometry *geometry, const struct bw_geometry_draw *draw, u
         draw->counters->xfb_written[stream] += written;
         draw->counters->xfb_needed[stream] += captures ? batch->primitive_count : 0;
     }
-    if (stream == (from_geometry ? job->draw->state->rasterization_stream : 0)) {
+    if (stream == job->draw->state->rasterization_stream) {
         const struct bw_primitives primitives = {
             .vertices = batch->vertices.data,
             .count = batch->primitive_count,

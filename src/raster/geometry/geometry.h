@@ -1,5 +1,5 @@
 /* Draws that need more than a vertex shader before the rasteriser: tessellation, a geometry shader,
- * transform feedback or counting the primitives of a stream. */
+ * transform feedback or choosing or counting a stream. */
 #pragma once
 
 #include "raster/geometry/plan.h"
