@@ -167,7 +167,7 @@ TEST(srgb_is_linear_before_filtering)
 }
 
 /* Stripes one texel high stay sharp under a footprint that is long only across the image. */
-TEST(anisotropy_keeps_detail)
+TEST_LOOP(anisotropy_keeps_detail, 2)
 {
     struct kit_device *dev = kit_open();
     struct kit_image *image = kit_image(dev, .format = VK_FORMAT_R8G8_UNORM, .width_px = 32,
@@ -180,6 +180,7 @@ TEST(anisotropy_keeps_detail)
     kit_image_write(dev, image, texels, sizeof(texels));
 
     VkSamplerCreateInfo info = trilinear();
+    info.minFilter = _i ? VK_FILTER_NEAREST : VK_FILTER_LINEAR;
     info.anisotropyEnable = VK_TRUE;
     info.maxAnisotropy = 16;
     const struct kit_descriptor texture = KIT_TEXTURE(image, kit_sampler_with(dev, info));

@@ -44,7 +44,7 @@ sampler_state(const VkSamplerCreateInfo *info, const struct bw_sampler_descripto
     state.reduction =
         reduction ? reduction->reductionMode : VK_SAMPLER_REDUCTION_MODE_WEIGHTED_AVERAGE;
     state.unnormalized = info->unnormalizedCoordinates != VK_FALSE;
-    state.anisotropic = descriptor->max_anisotropy > 1 && info->minFilter == VK_FILTER_LINEAR;
+    state.anisotropic = descriptor->max_anisotropy > 1;
     state.non_seamless = (info->flags & VK_SAMPLER_CREATE_NON_SEAMLESS_CUBE_MAP_BIT_EXT) != 0;
     state.has_bias = descriptor->lod_bias != 0;
     state.has_min_lod = descriptor->min_lod > 0;
