@@ -44,17 +44,20 @@ struct line {
 
 /* Returns how far the line advances the stipple counter. */
 static double
-outline_rectangle(struct bw_shape *shape, const struct line *line, double width, float counter)
+outline_rectangle(struct bw_shape *shape, const struct line *line, double width,
+                  int32_t overhang_sp, float counter)
 {
     const int32_t dx = line->delta_sp[0], dy = line->delta_sp[1];
     const double scale = width * HALF_PIXEL_SP / line->length_sp;
     const int32_t side_x = (int32_t)lrint(-dy * scale), side_y = (int32_t)lrint(dx * scale);
     const struct bw_screen_vertex *from = line->from, *to = line->to;
-    shape->edges[0] = (struct bw_edge){dx, dy, from->x_sp, from->y_sp};
-    shape->edges[1] = (struct bw_edge){-dx, -dy, to->x_sp, to->y_sp};
+    const int32_t end_x = (int32_t)lrint(dx / line->length_sp * overhang_sp);
+    const int32_t end_y = (int32_t)lrint(dy / line->length_sp * overhang_sp);
+    shape->edges[0] = (struct bw_edge){dx, dy, from->x_sp - end_x, from->y_sp - end_y};
+    shape->edges[1] = (struct bw_edge){-dx, -dy, to->x_sp + end_x, to->y_sp + end_y};
     shape->edges[2] = (struct bw_edge){-dy, dx, from->x_sp - side_x, from->y_sp - side_y};
     shape->edges[3] = (struct bw_edge){dy, -dx, from->x_sp + side_x, from->y_sp + side_y};
-    shape->box = box_around(from, to, BW_MAX(abs(side_x), abs(side_y)));
+    shape->box = box_around(from, to, BW_MAX(abs(side_x), abs(side_y)) + overhang_sp);
     shape->stipple_count =
         (struct bw_plane){counter, (float)(dx / line->length_sp), (float)(dy / line->length_sp)};
     return line->length_sp / BW_PIXEL_SP;
@@ -146,11 +149,12 @@ bw_bin_line(struct bw_primitive_context *context, uint32_t from_B, uint32_t to_B
         .whole_pixels = is_bresenham || is_smooth,
     };
 
-    /* A smooth line fades out over one more pixel. */
+    /* A smooth line fades out over one more pixel, of width and of length. */
     const double width = state->line_width + (is_smooth ? 1.0 : 0.0);
-    const double advance = is_bresenham
-                               ? outline_bresenham(&shape, &line, width, context->stipple_count)
-                               : outline_rectangle(&shape, &line, width, context->stipple_count);
+    const double advance =
+        is_bresenham ? outline_bresenham(&shape, &line, width, context->stipple_count)
+                     : outline_rectangle(&shape, &line, width, is_smooth ? HALF_PIXEL_SP : 0,
+                                         context->stipple_count);
     if (state->stipple.factor)
         context->stipple_count =
             (float)fmod(context->stipple_count + advance, 16.0 * state->stipple.factor);

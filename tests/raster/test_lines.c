@@ -81,6 +81,9 @@ TEST(wide_lines_are_rectangles)
         }
     }
     ck_assert_double_eq_tol(area, 200 * 9, 10);
+
+    /* This pixel's centre lies a tenth of a pixel before the line's start. */
+    ck_assert_float_eq_tol(smooth[30 * SIZE_PX + 19], 0.4f, 0.01f);
 }
 
 TEST(points_are_squares_with_coordinates)

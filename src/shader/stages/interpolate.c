@@ -258,12 +258,36 @@ bw_fragment_input(struct ir_builder *b, const struct bw_fragment_batch *batch,
     return instr->op == IR_SYSVAL ? system_value(b, batch, instr) : slot_input(b, batch, instr);
 }
 
-/* The overlap of the line's width with a pixel-wide band around the pixel's centre. */
+/* The part of a pixel-wide band around the pixel's centre that lies where a plane is positive. */
+static ir_val
+band_inside(struct ir_builder *b, ir_val value, ir_val per_x, ir_val per_y)
+{
+    ir_val slope = ir_fsqrt(b, ir_ffma(b, per_x, per_x, ir_fmul(b, per_y, per_y)));
+    return ir_fmin_f(b, ir_fmax_f(b, ir_fadd_f(b, ir_fdiv(b, value, slope), 0.5), 0), 1);
+}
+
+/* The overlap of the line's length with such a band. Each end is where the other's weight is 0. */
+static ir_val
+length_coverage(struct ir_builder *b, const struct bw_fragment_batch *batch)
+{
+    ir_val weight = evaluate(b, batch, PLANE(weights[0]), batch->centre);
+    ir_val weight_x = load_interpolant(b, batch, IR_F32, PLANE(weights[0].per_x));
+    ir_val weight_y = load_interpolant(b, batch, IR_F32, PLANE(weights[0].per_y));
+    ir_val sum = evaluate(b, batch, PLANE(inverse_w), batch->centre);
+    ir_val sum_x = load_interpolant(b, batch, IR_F32, PLANE(inverse_w.per_x));
+    ir_val sum_y = load_interpolant(b, batch, IR_F32, PLANE(inverse_w.per_y));
+    ir_val after_first = band_inside(b, weight, weight_x, weight_y);
+    ir_val before_last = band_inside(b, ir_fsub(b, sum, weight), ir_fsub(b, sum_x, weight_x),
+                                     ir_fsub(b, sum_y, weight_y));
+    return ir_fmax_f(b, ir_fsub_f(b, ir_fadd(b, after_first, before_last), 1), 0);
+}
+
+/* That times the overlap of the line's width with a band across it. */
 ir_val
 bw_line_coverage(struct ir_builder *b, const struct bw_fragment_batch *batch)
 {
     ir_val distance = ir_fabs(b, evaluate(b, batch, PLANE(weights[1]), batch->centre));
     ir_val half_width = ir_fmul_f(b, bw_fragment_arg(b, batch, IR_F32, line_width), 0.5);
     ir_val overlap = ir_fsub(b, ir_fadd_f(b, half_width, 0.5), distance);
-    return ir_fmin_f(b, ir_fmax_f(b, overlap, 0), 1);
+    return ir_fmul(b, ir_fmin_f(b, ir_fmax_f(b, overlap, 0), 1), length_coverage(b, batch));
 }
