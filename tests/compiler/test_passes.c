@@ -163,7 +163,7 @@ PASS_TEST(exact_products_do_not_fuse)
 PASS_TEST(a_chain_of_halves_is_rounded_once)
 {
     const ir_val x = uniform(b, IR_F16, 0);
-    keep(b, ir_fmul(b, ir_fadd(b, ir_fmul(b, x, x), x), x));
+    keep(b, ir_fsqrt(b, ir_fadd(b, ir_fmul(b, x, x), x)));
     ir_widen_halves(b->shader);
 
     ck_assert_uint_eq(find(b, IR_F2F).count, 2);

@@ -249,7 +249,7 @@ emit_arithmetic(struct ir_builder *b, struct ir_instr instr)
         instr.src = swapped;
     }
     if ((instr.op < IR_FADD || instr.op > IR_FDIV) &&
-        !(instr.op == IR_FFMA && instr.type == IR_F16))
+        !((instr.op == IR_FFMA || instr.op == IR_FSQRT) && instr.type == IR_F16))
         instr.flags = 0;
 
     const ir_val simpler = ir_simplify(b, &instr);

@@ -20,7 +20,7 @@ void ir_lower_arrays(struct ir_shader *shader, uint32_t subgroups);
 /* Fuses each multiplication into the additions that use it, unless either is exact. */
 void ir_fuse(struct ir_shader *shader);
 
-/* Computes chains of F16 sums and products in F32, rounding only what leaves a chain. */
+/* Computes chains of F16 arithmetic in F32, rounding only what leaves a chain. */
 void ir_widen_halves(struct ir_shader *shader);
 
 /* Merges accesses to neighbouring addresses into loads with several results and stores with several

@@ -12,8 +12,8 @@ static bool
 is_half_arithmetic(const struct ir_instr *instr)
 {
     return instr->type == IR_F16 && !(instr->flags & IR_EXACT) &&
-           (instr->op == IR_FFMA || instr->op == IR_FNEG ||
-            (instr->op >= IR_FADD && instr->op <= IR_FMUL));
+           (instr->op == IR_FFMA || instr->op == IR_FNEG || instr->op == IR_FSQRT ||
+            (instr->op >= IR_FADD && instr->op <= IR_FDIV));
 }
 
 static bool
