@@ -187,7 +187,7 @@ TEST(fifty_loads_and_unloads_leave_nothing_behind)
 
 /* The queue is inside a shader for good, or about to compile the shaders of a draw. */
 static void
-exit_with_work_in_flight(bool while_compiling)
+exit_with_work_in_flight(bool while_compiling, unsigned delay_us)
 {
     struct kit_device *dev = kit_open(.no_validation = true);
     struct kit_buffer *words = kit_buffer(dev, sizeof(uint32_t[2]), NULL);
@@ -219,7 +219,7 @@ exit_with_work_in_flight(bool while_compiling)
 
     while (!__atomic_load_n(&words->u32[1], __ATOMIC_RELAXED))
         usleep(100);
-    usleep(2000);
+    usleep(delay_us);
     exit(42);
 }
 
@@ -230,12 +230,18 @@ linger(void)
     usleep(100000);
 }
 
-TEST_LOOP(a_process_may_exit_with_work_in_flight, 2)
+/* Any moment must do. These fall before and into a compile on fast and on slow machines. */
+static const struct {
+    bool while_compiling;
+    unsigned delay_us;
+} exits[] = {{false, 2000}, {true, 0}, {true, 500}, {true, 2000}, {true, 8000}};
+
+TEST_EACH(a_process_may_exit_with_work_in_flight, exits)
 {
     const pid_t child = fork();
     if (!child) {
         (void)atexit(linger);
-        exit_with_work_in_flight(_i);
+        exit_with_work_in_flight(exits[_i].while_compiling, exits[_i].delay_us);
     }
     int status;
     ck_assert_int_eq(waitpid(child, &status, 0), child);

@@ -16,10 +16,10 @@ if is_disabler(llvm_config)
   error('Bindweed needs llvm-config from LLVM 19 or newer')
 endif
 
-link_statically = get_option('llvm_link') == 'static'
+# Only a static link lets keep_statics.c stop LLVM's destructors.
 llvm_dep = declare_dependency(
   compile_args: ['-isystem', run_command(llvm_config, '--includedir', check: true).stdout().strip()],
-  link_args: run_command(llvm_config, '--link-' + get_option('llvm_link'), '--ldflags', '--libs',
+  link_args: run_command(llvm_config, '--link-static', '--ldflags', '--libs',
                          '--system-libs', 'core', 'orcjit', 'passes', 'native',
                          check: true).stdout().split() + ['-l:libstdc++.so.6'],
 )
@@ -34,6 +34,7 @@ llvm_sources = files(
   'control.c',
   'floats.c',
   'jit.c',
+  'keep_statics.c',
   'lanes.c',
   'll.c',
   'load.c',
@@ -43,9 +44,6 @@ llvm_sources = files(
   'store.c',
   'values.c',
 )
-if link_statically
-  llvm_sources += files('keep_statics.c')
-endif
 
 # Another LLVM may be in the process, so ours stays hidden. Dropping what we never call, and packing
 # the relocations, makes the library quicker to load.
