@@ -78,6 +78,8 @@ bw_object_init(const void *parent, struct bw_object *object, VkObjectType type)
 void
 bw_object_finish(struct bw_object *object)
 {
+    if (BW_LIKELY(!object->name && !object->private_values.data))
+        return;
     free(object->name);
     object->name = NULL;
     bw_array_finish(&object->private_values);

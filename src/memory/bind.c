@@ -13,12 +13,16 @@ object_of_type(const void *handle, VkObjectType type)
 bw_address
 bw_bind_address(const struct bw_device_memory *memory, uint64_t offset_B, const uint32_t *indices)
 {
+    const uint8_t *data = memory->backing.data + offset_B;
+    const bool is_protected = bw_device_memory_is_protected(memory);
     uint32_t slots[BW_MAX_DEVICES] = {0};
-    for (uint32_t i = 0; memory->distance_log2 && i < memory->base.device->device_count; i++)
+    if (!memory->distance_log2)
+        return bw_address_make(data, 0, slots, is_protected);
+
+    for (uint32_t i = 0; i < memory->base.device->device_count; i++)
         slots[i] = bw_device_memory_slot(
             memory, indices ? indices[i] : bw_device_memory_default_instance(memory, i));
-    return bw_address_make(memory->backing.data + offset_B, memory->distance_log2, slots,
-                           bw_device_memory_is_protected(memory));
+    return bw_address_make(data, memory->distance_log2, slots, is_protected);
 }
 
 static bw_address

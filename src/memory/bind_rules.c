@@ -1,6 +1,7 @@
 /* The valid-usage rules of binding. docs/binding.md explains each verdict. */
 #include "memory/bind_rules.h"
 
+#include <inttypes.h>
 #include <stdarg.h>
 #include <stdio.h>
 
@@ -191,6 +192,59 @@ swapchain_without_memory(const struct bw_bind *bind, struct bw_breach *breach)
            bw_breach(breach, "memory is %p in a bind to a swapchain", (void *)bind->memory_handle);
 }
 
+static bool
+offset_inside(const struct bw_bind *bind, struct bw_breach *breach)
+{
+    return bind->offset_B >= bind->memory->size_B &&
+           bw_breach(breach,
+                     "memoryOffset %" PRIu64 " is not less than the memory's size, %" PRIu64,
+                     bind->offset_B, bind->memory->size_B);
+}
+
+static bool
+size_fits(const struct bw_bind *bind, struct bw_breach *breach)
+{
+    const uint64_t size_B = bind->memory->size_B;
+    return bind->requirements.size > size_B - BW_MIN(bind->offset_B, size_B) &&
+           bw_breach(breach,
+                     "the resource needs %" PRIu64 " bytes at memoryOffset %" PRIu64
+                     ", but the memory has %" PRIu64,
+                     bind->requirements.size, bind->offset_B, size_B);
+}
+
+static bool
+memory_type(const struct bw_bind *bind, struct bw_breach *breach)
+{
+    return !(bind->requirements.memoryTypeBits >> bind->memory->type_index & 1) &&
+           bw_breach(breach, "memory type %u is not in memoryTypeBits 0x%x",
+                     bind->memory->type_index, bind->requirements.memoryTypeBits);
+}
+
+static bool
+offset_aligned(const struct bw_bind *bind, struct bw_breach *breach)
+{
+    return (bind->offset_B & (bind->requirements.alignment - 1)) &&
+           bw_breach(breach,
+                     "memoryOffset %" PRIu64 " is not a multiple of the alignment, %" PRIu64,
+                     bind->offset_B, bind->requirements.alignment);
+}
+
+static bool
+needs_protection(const struct bw_bind *bind, struct bw_breach *breach)
+{
+    return bind->resource->is_protected && !bw_device_memory_is_protected(bind->memory) &&
+           bw_breach(breach, "the resource is protected, but memory type %u is not",
+                     bind->memory->type_index);
+}
+
+static bool
+forbids_protection(const struct bw_bind *bind, struct bw_breach *breach)
+{
+    return !bind->resource->is_protected && bw_device_memory_is_protected(bind->memory) &&
+           bw_breach(breach, "memory type %u is protected, but the resource is not",
+                     bind->memory->type_index);
+}
+
 #define B(id) "VUID-VkBindBufferMemoryInfo-" id
 #define I(id) "VUID-VkBindImageMemoryInfo-" id
 #define BUFFER_GROUP(id) "VUID-VkBindBufferMemoryDeviceGroupInfo-" id
@@ -217,13 +271,13 @@ static const struct rule rules[] = {
     {ANY, same_swapchain, HARMLESS, IMAGES(I("image-01630"))},
     {CHAIN, swapchain_without_memory, HARMLESS, IMAGES(I("pNext-01631"))},
 
-    {ANY, bw_rule_offset, UNSAFE, BOTH(B("memoryOffset-01031"), I("memoryOffset-01046"))},
-    {ANY, bw_rule_size, UNSAFE, {B("size-01037"), I("pNext-01617"), I("pNext-01621")}},
-    {ANY, bw_rule_needs_protection, UNSAFE, BOTH(B("None-01898"), I("None-01901"))},
-    {ANY, bw_rule_forbids_protection, UNSAFE, BOTH(B("None-01899"), I("None-01902"))},
-    {ANY, bw_rule_type, UNSAFE_IF_SPLIT, {B("memory-01035"), I("pNext-01615"), I("pNext-01619")}},
+    {ANY, offset_inside, UNSAFE, BOTH(B("memoryOffset-01031"), I("memoryOffset-01046"))},
+    {ANY, size_fits, UNSAFE, {B("size-01037"), I("pNext-01617"), I("pNext-01621")}},
+    {ANY, needs_protection, UNSAFE, BOTH(B("None-01898"), I("None-01901"))},
+    {ANY, forbids_protection, UNSAFE, BOTH(B("None-01899"), I("None-01902"))},
+    {ANY, memory_type, UNSAFE_IF_SPLIT, {B("memory-01035"), I("pNext-01615"), I("pNext-01619")}},
     {ANY,
-     bw_rule_alignment,
+     offset_aligned,
      UNSAFE_IF_SPLIT,
      {B("memoryOffset-01036"), I("pNext-01616"), I("pNext-01620")}},
     {DEDICATED, bw_rule_dedicated, HARMLESS, BOTH(B("memory-01508"), I("memory-02628"))},

@@ -11,7 +11,8 @@ struct bw_breach {
 typedef bool bw_rule_test(const struct bw_bind *bind, struct bw_breach *breach);
 
 /* Describes a breach and returns true. */
-bool bw_breach(struct bw_breach *breach, const char *format, ...) BW_PRINTF(2, 3);
+__attribute__((cold)) bool bw_breach(struct bw_breach *breach, const char *format, ...)
+    BW_PRINTF(2, 3);
 
 /* bind_rules_group.c */
 bw_rule_test bw_rule_indices_with_regions, bw_rule_index_count, bw_rule_index_pointer,
@@ -20,8 +21,6 @@ bw_rule_test bw_rule_indices_with_regions, bw_rule_index_count, bw_rule_index_po
     bw_rule_region_x, bw_rule_region_y, bw_rule_region_width, bw_rule_region_height;
 
 /* bind_rules_memory.c */
-bw_rule_test bw_rule_offset, bw_rule_type, bw_rule_alignment, bw_rule_size,
-    bw_rule_needs_protection, bw_rule_forbids_protection, bw_rule_dedicated,
-    bw_rule_dedicated_alias, bw_rule_dedicated_nv, bw_rule_export_types, bw_rule_import_type,
-    bw_rule_device_address, bw_rule_address_replay, bw_rule_descriptor_address,
+bw_rule_test bw_rule_dedicated, bw_rule_dedicated_alias, bw_rule_dedicated_nv, bw_rule_export_types,
+    bw_rule_import_type, bw_rule_device_address, bw_rule_address_replay, bw_rule_descriptor_address,
     bw_rule_descriptor_replay;

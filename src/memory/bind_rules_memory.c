@@ -1,62 +1,9 @@
-/* Bind rules on how the memory was allocated. */
+/* Bind rules on memory that is dedicated, external, or allocated for device addresses. */
 #include <inttypes.h>
 #include <string.h>
 
 #include "device/device.h"
 #include "memory/bind_rules.h"
-
-bool
-bw_rule_offset(const struct bw_bind *bind, struct bw_breach *breach)
-{
-    return bind->offset_B >= bind->memory->size_B &&
-           bw_breach(breach,
-                     "memoryOffset %" PRIu64 " is not less than the memory's size, %" PRIu64,
-                     bind->offset_B, bind->memory->size_B);
-}
-
-bool
-bw_rule_size(const struct bw_bind *bind, struct bw_breach *breach)
-{
-    const uint64_t size_B = bind->memory->size_B;
-    return bind->requirements.size > size_B - BW_MIN(bind->offset_B, size_B) &&
-           bw_breach(breach,
-                     "the resource needs %" PRIu64 " bytes at memoryOffset %" PRIu64
-                     ", but the memory has %" PRIu64,
-                     bind->requirements.size, bind->offset_B, size_B);
-}
-
-bool
-bw_rule_type(const struct bw_bind *bind, struct bw_breach *breach)
-{
-    return !(bind->requirements.memoryTypeBits >> bind->memory->type_index & 1) &&
-           bw_breach(breach, "memory type %u is not in memoryTypeBits 0x%x",
-                     bind->memory->type_index, bind->requirements.memoryTypeBits);
-}
-
-bool
-bw_rule_alignment(const struct bw_bind *bind, struct bw_breach *breach)
-{
-    return (bind->offset_B & (bind->requirements.alignment - 1)) &&
-           bw_breach(breach,
-                     "memoryOffset %" PRIu64 " is not a multiple of the alignment, %" PRIu64,
-                     bind->offset_B, bind->requirements.alignment);
-}
-
-bool
-bw_rule_needs_protection(const struct bw_bind *bind, struct bw_breach *breach)
-{
-    return bind->resource->is_protected && !bw_device_memory_is_protected(bind->memory) &&
-           bw_breach(breach, "the resource is protected, but memory type %u is not",
-                     bind->memory->type_index);
-}
-
-bool
-bw_rule_forbids_protection(const struct bw_bind *bind, struct bw_breach *breach)
-{
-    return !bind->resource->is_protected && bw_device_memory_is_protected(bind->memory) &&
-           bw_breach(breach, "memory type %u is protected, but the resource is not",
-                     bind->memory->type_index);
-}
 
 static bool
 may_alias_dedicated(const struct bw_bind *bind)

@@ -48,7 +48,7 @@ bw_CreateBuffer(VkDevice handle, const VkBufferCreateInfo *pCreateInfo,
 {
     BW_FROM_HANDLE(bw_device, device, handle);
 
-    struct bw_buffer *buffer = bw_recycler_take(&device->memory->buffers, pAllocator);
+    struct bw_buffer *buffer = bw_object_pool_take(&device->memory->buffers, pAllocator);
     if (!buffer)
         return bw_errorf(device, VK_ERROR_OUT_OF_HOST_MEMORY, "no memory for a VkBuffer");
     describe(buffer, pCreateInfo);
@@ -60,7 +60,7 @@ bw_CreateBuffer(VkDevice handle, const VkBufferCreateInfo *pCreateInfo,
     const VkResult result =
         bw_resource_init(resource, buffer->size_B, replayable, buffer->capture_address);
     if (result != VK_SUCCESS) {
-        bw_recycler_give(&device->memory->buffers, pAllocator, buffer);
+        bw_object_pool_give(&device->memory->buffers, pAllocator, buffer);
         return result;
     }
     if (resource->is_sparse) {
@@ -79,7 +79,7 @@ bw_DestroyBuffer(VkDevice device, VkBuffer handle, const VkAllocationCallbacks *
     if (!buffer)
         return;
     bw_resource_finish(&buffer->resource);
-    bw_recycler_give(&buffer->base.device->memory->buffers, pAllocator, buffer);
+    bw_object_pool_give(&buffer->base.device->memory->buffers, pAllocator, buffer);
 }
 
 VkMemoryRequirements

@@ -18,11 +18,11 @@
 struct request {
     const VkImportMemoryFdInfoKHR *fd;
     const VkImportMemoryHostPointerInfoEXT *host_pointer;
-    const struct bw_resource *dedicated_to;
+    struct bw_resource *dedicated_to;
     uint64_t capture_address;
 };
 
-static const struct bw_resource *
+static struct bw_resource *
 either_resource(VkImage image, VkBuffer buffer)
 {
     if (image)
@@ -99,14 +99,14 @@ check_request(const struct bw_device_memory *memory)
 }
 
 static VkResult
-dedicate(struct bw_device_memory *memory, const struct bw_resource *resource)
+dedicate(struct bw_device_memory *memory, struct bw_resource *resource)
 {
     memory->dedicated_creation = malloc(sizeof(*memory->dedicated_creation));
     if (!memory->dedicated_creation)
         return bw_errorf(resource, VK_ERROR_OUT_OF_HOST_MEMORY,
                          "no memory for a dedicated allocation");
     *memory->dedicated_creation = bw_resource_creation(resource);
-    memory->dedicated_id = resource->id;
+    memory->dedicated_id = bw_resource_id(resource);
     return VK_SUCCESS;
 }
 
@@ -249,8 +249,9 @@ release(struct bw_device_memory *memory, const VkAllocationCallbacks *allocator)
         close(memory->own_fd);
     if (memory->charged_mask)
         bw_heap_refund(bw_device_memory_type(memory)->heap, memory->charged_mask, memory->size_B);
-    free(memory->dedicated_creation);
-    bw_recycler_give(&device->memory->memories, allocator, memory);
+    if (memory->dedicated_creation)
+        free(memory->dedicated_creation);
+    bw_object_pool_give(&device->memory->memories, allocator, memory);
 }
 
 static VkResult
@@ -282,10 +283,11 @@ bw_device_memory_create(struct bw_device *device, const VkMemoryAllocateInfo *in
         return bw_errorf(device, VK_ERROR_VALIDATION_FAILED_EXT, "there is no memory type %u",
                          info->memoryTypeIndex);
 
-    struct bw_device_memory *memory = bw_recycler_take(&device->memory->memories, allocator);
+    struct bw_device_memory *memory = bw_object_pool_take(&device->memory->memories, allocator);
     if (!memory)
         return bw_errorf(device, VK_ERROR_OUT_OF_HOST_MEMORY, "no memory for a VkDeviceMemory");
-    memory->id = bw_memory_new_id(device);
+    if (device->memory->listener_count)
+        memory->id = bw_memory_new_id(device);
     memory->size_B = info->allocationSize;
     memory->type_index = info->memoryTypeIndex;
     memory->instance_mask =

@@ -9,7 +9,7 @@ struct bw_shadow;
 
 struct bw_device_memory {
     struct bw_object base;
-    uint64_t id;
+    uint64_t id; /* for VK_EXT_device_memory_report; zero where nobody could ask */
     uint64_t size_B;
     uint32_t type_index;
     uint32_t instance_mask; /* by device index; only these instances take up addresses */

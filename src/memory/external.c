@@ -7,7 +7,7 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-#include "device/device.h"
+#include "memory/state.h"
 #include "memory/vm.h"
 
 #define OPAQUE_FD VK_EXTERNAL_MEMORY_HANDLE_TYPE_OPAQUE_FD_BIT
@@ -37,7 +37,7 @@ bw_external_create_file(struct bw_device_memory *memory)
 {
     const struct trailer trailer = {
         .magic = MAGIC,
-        .id = memory->id,
+        .id = memory->id ? memory->id : bw_memory_new_id(memory->base.device),
         .size_B = memory->size_B,
         .instance_count = __builtin_popcount(memory->instance_mask),
         .distance_log2 = memory->distance_log2,

@@ -53,7 +53,7 @@ used_B(enum bw_heap heap, uint32_t physical_index)
     return &usage.heap_B[heap][bw_heap_is_multi_instance(heap) ? physical_index : 0];
 }
 
-static void
+static inline void
 add_usage(enum bw_heap heap, uint32_t physical_mask, uint64_t change_B)
 {
     bw_foreach_bit(index, physical_mask) {

@@ -8,8 +8,9 @@
 #define MAX_SLAB_B (1ull << 20)
 #define MAX_STAGGER_STEPS 16
 #define MAX_IDLE_SPANS 1024
+#define REGION_B (4 * BW_HUGE_PAGE_B)
 
-/* One mapping: a slab of equal slots, or one large run. Its bookkeeping lives outside its pages,
+/* Whole pages: a slab of equal slots, or one large run. Its bookkeeping lives outside its pages,
  * where no stray write of the application's can reach it. */
 struct bw_span {
     struct bw_span *next, *previous;
@@ -66,20 +67,65 @@ shrink_idle(struct bw_page_pool *pool, uint64_t limit_B)
     }
 }
 
+static uint8_t *
+map_huge(uint64_t size_B)
+{
+    uint8_t *data = bw_vm_alloc(size_B, BW_HUGE_PAGE_B);
+    if (data)
+        bw_vm_prefer_huge(data, size_B);
+    return data;
+}
+
+static void
+close_region(struct bw_page_pool *pool)
+{
+    bw_vm_free(pool->region, pool->region_B);
+    pool->region = NULL;
+    pool->region_B = 0;
+}
+
+/* Once small spans would fill a huge page, further ones are cut from regions of huge pages, which
+ * take fewer faults and TLB entries. Each is still unmapped by itself. */
+static uint8_t *
+map_small(struct bw_page_pool *pool, uint64_t size_B)
+{
+    if (size_B > pool->region_B && pool->mapped_small_B >= BW_HUGE_PAGE_B && pool->idle_limit_B) {
+        close_region(pool);
+        pool->region = map_huge(REGION_B);
+        pool->region_B = pool->region ? REGION_B : 0;
+    }
+    pool->mapped_small_B += size_B;
+    if (size_B > pool->region_B)
+        return bw_vm_alloc(size_B, 1);
+
+    pool->region += size_B;
+    pool->region_B -= size_B;
+    return pool->region - size_B;
+}
+
 static struct bw_span *
-span_create(uint64_t size_B)
+span_create(struct bw_page_pool *pool, uint64_t size_B)
 {
     struct bw_span *span = malloc(sizeof(*span));
     if (!span)
         return NULL;
     span->size_B = size_B;
-    span->data = bw_vm_alloc(size_B, size_B >= BW_HUGE_PAGE_B ? BW_HUGE_PAGE_B : 1);
+    span->data = size_B < BW_HUGE_PAGE_B ? map_small(pool, size_B) : map_huge(size_B);
     if (!span->data) {
         free(span);
         return NULL;
     }
-    bw_vm_prefer_huge(span->data, size_B);
     return span;
+}
+
+/* A span that ends just short of a huge page takes all of it, rather than hundreds of faults. */
+static uint64_t
+span_size_B(uint64_t needed_B)
+{
+    const uint64_t huge_B = bw_align(needed_B, BW_HUGE_PAGE_B);
+    const uint64_t spare_B = huge_B - needed_B;
+    return spare_B <= BW_MIN(needed_B / 8, BW_HUGE_PAGE_B / 2) ? huge_B
+                                                               : bw_align(needed_B, bw_vm_page_B());
 }
 
 static struct bw_span *
@@ -95,16 +141,17 @@ span_get(struct bw_page_pool *pool, uint64_t usable_B)
     }
 
     /* New pages take the place of idle ones, so that keeping those never raises the peak. */
-    const uint64_t size_B = bw_align(needed_B, bw_vm_page_B());
+    const uint64_t size_B = span_size_B(needed_B);
     shrink_idle(pool, pool->idle_B - BW_MIN(pool->idle_B, size_B));
-    span = span_create(size_B);
+    span = span_create(pool, size_B);
     if (span)
         return span;
 
     /* The process is short of memory or address space: from now on, freeing gives it back. */
     pool->idle_limit_B = 0;
     shrink_idle(pool, 0);
-    return span_create(size_B);
+    close_region(pool);
+    return span_create(pool, size_B);
 }
 
 static void
@@ -214,6 +261,7 @@ bw_page_pool_trim(struct bw_page_pool *pool)
 {
     pthread_mutex_lock(&pool->mutex);
     shrink_idle(pool, 0);
+    close_region(pool);
     pthread_mutex_unlock(&pool->mutex);
 }
 

@@ -1,5 +1,5 @@
-/* Runs of anonymous host pages. Small runs share mappings, large ones ask for huge pages, and
- * freed ones are kept for reuse up to a bound. Thread-safe. */
+/* Runs of anonymous host pages. Small runs share mappings, all but the first few ask for huge
+ * pages, and freed ones are kept for reuse up to a bound. Thread-safe. */
 #pragma once
 
 #include <pthread.h>
@@ -24,6 +24,9 @@ struct bw_page_pool {
     uint64_t idle_B, idle_limit_B;
     unsigned idle_count;
     unsigned slabs_opened;
+    uint8_t *region; /* mapped, and not yet cut into spans */
+    uint64_t region_B;
+    uint64_t mapped_small_B; /* ever, in spans below a huge page */
 };
 
 void bw_page_pool_init(struct bw_page_pool *pool, uint64_t idle_limit_B);

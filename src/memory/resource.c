@@ -20,7 +20,6 @@ bw_resource_init(struct bw_resource *resource, uint64_t size_B, bool replayable,
         return bw_errorf(device, VK_ERROR_OUT_OF_DEVICE_MEMORY,
                          "a resource of %" PRIu64 " bytes is beyond the limit of %llu", size_B,
                          BW_MAX_RESOURCE_B);
-    resource->id = bw_memory_new_id(device);
     if (device->memory->tracker) {
         resource->bindings = calloc(BW_MAX_PLANES, sizeof(*resource->bindings));
         if (!resource->bindings)
@@ -46,6 +45,14 @@ bw_resource_finish(struct bw_resource *resource)
     }
     if (resource->sparse)
         bw_sparse_range_destroy(resource->sparse);
+}
+
+uint64_t
+bw_resource_id(struct bw_resource *resource)
+{
+    uint64_t none = 0;
+    atomic_compare_exchange_strong(&resource->id, &none, bw_memory_new_id(resource->base.device));
+    return resource->id;
 }
 
 void

@@ -29,7 +29,7 @@ struct bw_resource {
     bw_address table[BW_MAX_PLANES]; /* null while unbound; a buffer uses the first entry only */
     struct bw_binding *bindings;     /* owned; in strict mode, one for each entry */
     struct bw_sparse_range *sparse;  /* owned; of sparse and split-instance resources */
-    uint64_t id;                     /* unlike a handle, never reused */
+    _Atomic uint64_t id;             /* zero until bw_resource_id() */
     VkExternalMemoryHandleTypeFlags handle_types;
     VkSharingMode sharing;
     uint8_t freed_planes; /* strict mode: those whose memory was freed under them */
@@ -39,10 +39,13 @@ struct bw_resource {
     atomic_bool misuse_reported;
 };
 
-/* Gives a new resource its id and, if it is sparse, its address range of `size_B`. */
+/* Checks the size of a new resource and, if it is sparse, reserves its address range. */
 VkResult bw_resource_init(struct bw_resource *resource, uint64_t size_B, bool replayable,
                           uint64_t capture_address);
 void bw_resource_finish(struct bw_resource *resource);
+
+/* Names the resource as a handle cannot: it is never reused. Thread-safe. */
+uint64_t bw_resource_id(struct bw_resource *resource);
 
 /* Sets an entry of the address table. `memory` is NULL for a sparse resource. */
 void bw_resource_set_address(struct bw_resource *resource, unsigned plane, bw_address address,

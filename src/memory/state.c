@@ -45,9 +45,9 @@ bw_memory_init(struct bw_device *device, const VkDeviceCreateInfo *info)
     bw_page_pool_init(&state->pool, BW_MIN(MAX_IDLE_B, bw_vm_ram_B() / 8));
     for (enum bw_heap heap = 0; heap < BW_HEAP_COUNT; heap++)
         bw_heap_file_init(&state->files[heap]);
-    bw_recycler_init(&state->buffers, device, VK_OBJECT_TYPE_BUFFER, sizeof(struct bw_buffer));
-    bw_recycler_init(&state->memories, device, VK_OBJECT_TYPE_DEVICE_MEMORY,
-                     sizeof(struct bw_device_memory));
+    bw_object_pool_init(&state->buffers, device, VK_OBJECT_TYPE_BUFFER, sizeof(struct bw_buffer));
+    bw_object_pool_init(&state->memories, device, VK_OBJECT_TYPE_DEVICE_MEMORY,
+                        sizeof(struct bw_device_memory));
     state->process = getpid();
     device->memory = state;
     return VK_SUCCESS;
@@ -61,8 +61,8 @@ bw_memory_finish(struct bw_device *device)
         return;
     for (enum bw_heap heap = 0; heap < BW_HEAP_COUNT; heap++)
         bw_heap_file_finish(&state->files[heap]);
-    bw_recycler_finish(&state->memories);
-    bw_recycler_finish(&state->buffers);
+    bw_object_pool_finish(&state->memories);
+    bw_object_pool_finish(&state->buffers);
     bw_page_pool_finish(&state->pool);
     if (state->tracker)
         bw_tracker_destroy(device, state->tracker);

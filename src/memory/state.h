@@ -4,8 +4,8 @@
 #include "device/device.h"
 #include "memory/backing.h"
 #include "memory/memory.h"
+#include "memory/object_pool.h"
 #include "memory/pages.h"
-#include "memory/recycler.h"
 
 struct bw_tracker;
 
@@ -16,7 +16,7 @@ struct bw_memory_listener {
 
 struct bw_device_memory_state {
     struct bw_page_pool pool;
-    struct bw_recycler buffers, memories;
+    struct bw_object_pool buffers, memories;
     struct bw_heap_file files[BW_HEAP_COUNT];
     struct bw_tracker *tracker; /* NULL unless in strict mode */
     uint32_t process;

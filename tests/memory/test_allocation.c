@@ -77,6 +77,42 @@ TEST(large_allocations_ask_for_huge_pages_and_are_reused)
     ck_assert_uint_eq(*second, 42);
 }
 
+/* There are more of them than the driver's pools of objects hold. */
+TEST(many_small_allocations_stay_apart_and_ask_for_huge_pages)
+{
+    enum {
+        COUNT = 120000
+    };
+    struct kit_device *dev = kit_open(.no_validation = true);
+    const uint32_t type = any_type(dev, KIT_HOST_MEMORY);
+    const VkBufferCreateInfo info = {VK_STRUCTURE_TYPE_BUFFER_CREATE_INFO, .size = 64,
+                                     .usage = VK_BUFFER_USAGE_TRANSFER_SRC_BIT};
+    struct {
+        VkBuffer buffer;
+        VkDeviceMemory memory;
+    } *items = kit_alloc(dev, COUNT * sizeof(*items));
+
+    for (unsigned round = 0; round < 2; round++) {
+        for (uint32_t i = 0; i < COUNT; i++) {
+            items[i].memory = allocate_loose(dev, info.size, type, NULL);
+            KIT_OK(vkCreateBuffer(dev->handle, &info, NULL, &items[i].buffer));
+            KIT_OK(vkBindBufferMemory(dev->handle, items[i].buffer, items[i].memory, 0));
+            *(uint32_t *)map(dev, items[i].memory) = i;
+            vkUnmapMemory(dev->handle, items[i].memory);
+        }
+        if (access("/sys/kernel/mm/transparent_hugepage", F_OK) == 0) {
+            ck_assert(mapping_has((uintptr_t)map(dev, items[COUNT / 2].memory), "VmFlags:", " hg"));
+            vkUnmapMemory(dev->handle, items[COUNT / 2].memory);
+        }
+        expect_all(read_buffer(dev, 0, items[COUNT - 1].buffer, 0, 4), 1, COUNT - 1);
+        for (uint32_t i = 0; i < COUNT; i++) {
+            expect(*(uint32_t *)map(dev, items[i].memory) == i, "allocation %u has changed", i);
+            vkDestroyBuffer(dev->handle, items[i].buffer, NULL);
+            vkFreeMemory(dev->handle, items[i].memory, NULL);
+        }
+    }
+}
+
 TEST(offsets_reach_beyond_4_gib)
 {
     struct kit_device *dev = kit_open();
