@@ -11,9 +11,10 @@
 #include "util/pool.h"
 #include "util/thread.h"
 
-/* A variant to have ready when creation returns. */
+/* Work for creation to do in parallel: a variant, or with no `program` registering new programs. */
 struct preparation {
     struct preparation *next; /* of the same pipeline */
+    const struct bw_pipeline *pipeline;
     struct bw_program *program;
     const struct bw_stage *stage;
     struct bw_program_query query;
@@ -32,6 +33,7 @@ struct bw_pipeline_request {
     struct bw_device *device;
     struct bw_store *cache;
     const void *create_info;
+    bool is_alone; /* in its call */
     struct bw_pipeline *pipeline;
     VkResult result;
     uint64_t duration_ns;
@@ -112,19 +114,17 @@ bw_pipeline_add_program(struct bw_pipeline_request *request,
     return VK_SUCCESS;
 }
 
-VkResult
-bw_pipeline_prepare(struct bw_pipeline_request *request, struct bw_program *program,
-                    const struct bw_stage *stage, const void *key, size_t key_B)
+static VkResult
+add_preparation(struct bw_pipeline_request *request, struct bw_program *program,
+                const struct bw_stage *stage, const void *key, size_t key_B)
 {
-    if (bw_program_has_textures(program))
-        return VK_SUCCESS;
-
     struct preparation *preparation = malloc(sizeof(*preparation) + key_B);
     if (!preparation)
         return bw_errorf(request->device, VK_ERROR_OUT_OF_HOST_MEMORY, "no memory for a pipeline");
 
     *preparation = (struct preparation){
         .next = request->preparations,
+        .pipeline = request->pipeline,
         .program = program,
         .stage = stage,
         .query = make_query(request),
@@ -133,6 +133,47 @@ bw_pipeline_prepare(struct bw_pipeline_request *request, struct bw_program *prog
     if (key_B)
         memcpy(preparation->key, key, key_B);
     request->preparations = preparation;
+    return VK_SUCCESS;
+}
+
+/* Of two stages, one that compiled alone now would leave the other to compile alone later. It waits
+ * too, unless a batch keeps the threads busy or the application wants code for its cache. */
+static bool
+waits_for_first_use(const struct bw_pipeline_request *request, const struct bw_program *program)
+{
+    const struct bw_pipeline *pipeline = request->pipeline;
+    if (pipeline->program_count != 2 || !request->is_alone || request->cache ||
+        make_query(request).must_not_compile || bw_pool_size() == 1)
+        return bw_program_has_textures(program);
+    return bw_program_has_textures(pipeline->programs[0]) ||
+           bw_program_has_textures(pipeline->programs[1]);
+}
+
+VkResult
+bw_pipeline_prepare(struct bw_pipeline_request *request, struct bw_program *program,
+                    const struct bw_stage *stage, const void *key, size_t key_B)
+{
+    return waits_for_first_use(request, program)
+               ? VK_SUCCESS
+               : add_preparation(request, program, stage, key, key_B);
+}
+
+static VkResult
+init_pipeline(struct bw_pipeline_request *request)
+{
+    struct bw_pipeline *pipeline = request->pipeline;
+    const VkResult result = pipeline->kind->init(pipeline, request, request->create_info);
+    if (result != VK_SUCCESS)
+        return result;
+
+    /* Added last, this starts first: LLVM loads while other threads run the compiler's own passes.
+     */
+    for (uint32_t i = 0; i < pipeline->program_count; i++) {
+        if (bw_program_is_new(pipeline->programs[i]))
+            return make_query(request).must_not_compile
+                       ? VK_PIPELINE_COMPILE_REQUIRED
+                       : add_preparation(request, NULL, NULL, NULL, 0);
+    }
     return VK_SUCCESS;
 }
 
@@ -145,19 +186,32 @@ init_pipelines(void *data, struct bw_worker *worker, uint64_t first, uint64_t co
             continue;
 
         const uint64_t start_ns = bw_time_ns();
-        request->result =
-            request->pipeline->kind->init(request->pipeline, request, request->create_info);
+        request->result = init_pipeline(request);
         request->duration_ns = bw_time_ns() - start_ns;
     }
+}
+
+static VkResult
+register_programs(const struct bw_pipeline *pipeline, struct bw_error *error)
+{
+    VkResult result = VK_SUCCESS;
+    for (uint32_t i = 0; i < pipeline->program_count && result == VK_SUCCESS; i++) {
+        if (bw_program_is_new(pipeline->programs[i]))
+            result = bw_program_register(pipeline->programs[i], error);
+    }
+    return result;
 }
 
 static void
 prepare(struct preparation *preparation)
 {
     const uint64_t start_ns = bw_time_ns();
-    preparation->result =
-        bw_program_prepare(preparation->program, preparation->stage, preparation->key,
-                           preparation->key_B, &preparation->query);
+    if (preparation->program)
+        preparation->result =
+            bw_program_prepare(preparation->program, preparation->stage, preparation->key,
+                               preparation->key_B, &preparation->query);
+    else
+        preparation->result = register_programs(preparation->pipeline, &preparation->query.error);
     preparation->duration_ns = bw_time_ns() - start_ns;
 }
 
@@ -321,6 +375,7 @@ bw_pipelines_create(VkDevice _device, VkPipelineCache _cache, const struct bw_pi
         requests[i].device = device;
         requests[i].cache = cache ? &cache->store : NULL;
         requests[i].create_info = (const char *)create_infos + i * kind->create_info_B;
+        requests[i].is_alone = count == 1;
         allocate_pipeline(&requests[i], kind, allocator);
     }
 

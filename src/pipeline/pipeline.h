@@ -51,7 +51,8 @@ VkResult bw_pipeline_add_program(struct bw_pipeline_request *request,
                                  const VkPipelineShaderStageCreateInfo *stage,
                                  struct bw_program **program_out);
 
-/* For `init`: has a variant ready by the time that creation returns, for bw_program_get() to find.
- * The key is copied. Code that depends on textures waits for its first use. */
+/* For `init`, once all programs are added: has a variant ready by the time that creation returns,
+ * for bw_program_get() to find. The key is copied. Code that depends on textures waits for its
+ * first use, and so may the pipeline's other stage. */
 VkResult bw_pipeline_prepare(struct bw_pipeline_request *request, struct bw_program *program,
                              const struct bw_stage *stage, const void *key, size_t key_B);

@@ -125,32 +125,38 @@ bw_program_add_blob(struct bw_program *program, struct bw_hash variant, const vo
     return blob;
 }
 
+/* Without a cached summary the shader is parsed, and bw_program_register() caches one. */
 static VkResult
 find_summary(struct bw_program *program, struct bw_program_query *query)
 {
     const struct bw_blob *blob = bw_program_find_blob(program, summary_key);
-
-    if (!blob) {
-        if (query->must_not_compile)
-            return VK_PIPELINE_COMPILE_REQUIRED;
-
-        /* Code that waits for its first use can no longer fail with an error: load LLVM now. */
-        const struct bw_shader *shader;
-        VkResult result = bw_program_parse(program, &shader, &query->error);
-        if (result == VK_SUCCESS)
-            result = bw_compiler_load(&query->error);
-        if (result != VK_SUCCESS)
-            return result;
-
-        struct bw_shader summary;
-        memcpy(&summary, shader, sizeof(summary));
-        summary.ir = NULL;
-        blob = bw_program_add_blob(program, summary_key, &summary, sizeof(summary), 0);
-        if (!blob)
-            return bw_program_out_of_memory(&query->error);
+    if (blob) {
+        program->summary = (const struct bw_shader *)blob->data;
+        return VK_SUCCESS;
     }
-    program->summary = (const struct bw_shader *)blob->data;
-    return VK_SUCCESS;
+    return query->must_not_compile ? VK_PIPELINE_COMPILE_REQUIRED
+                                   : bw_program_parse(program, &program->summary, &query->error);
+}
+
+bool
+bw_program_is_new(struct bw_program *program)
+{
+    return program->summary && !bw_bundle_find(program->bundle, summary_key);
+}
+
+VkResult
+bw_program_register(struct bw_program *program, struct bw_error *error)
+{
+    const VkResult result = bw_compiler_load(error);
+    if (result != VK_SUCCESS)
+        return result;
+
+    struct bw_shader summary;
+    memcpy(&summary, program->summary, sizeof(summary));
+    summary.ir = NULL;
+    return bw_program_add_blob(program, summary_key, &summary, sizeof(summary), 0)
+               ? VK_SUCCESS
+               : bw_program_out_of_memory(error);
 }
 
 /* Returns false for a mutable descriptor, which may hold something else that the shader also uses.

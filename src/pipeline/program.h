@@ -10,6 +10,7 @@
 
 struct bw_device;
 struct bw_program;
+struct bw_worker;
 
 /* Beyond this many sets of texture states, a program's further variants specialise on none. */
 #define BW_MAX_TEXTURE_VARIANTS 16
@@ -27,6 +28,19 @@ bool bw_program_has_textures(const struct bw_program *program);
 const struct bw_code *bw_program_get(struct bw_program *program, const struct bw_stage *stage,
                                      const void *key, size_t key_B,
                                      const struct bw_shader_env *env);
+
+struct bw_variant_request {
+    struct bw_program *program;
+    const struct bw_stage *stage;
+    const void *key;
+    size_t key_B;
+    const struct bw_code **code_out;
+};
+
+/* bw_program_get() for several stages, of which those that need compiling do so side by side on the
+ * worker pool. Returns whether all have code. Not for use inside a task. */
+bool bw_program_get_all(struct bw_worker *self, const struct bw_variant_request *requests,
+                        unsigned count, const struct bw_shader_env *env);
 
 /* The device's program without a shader, for the driver's own routines. */
 struct bw_program *bw_program_builtin(struct bw_device *device);

@@ -20,7 +20,7 @@ struct bw_program {
     struct bw_set_shapes sets;
     struct bw_bundle *bundle;
 
-    /* A shader without its IR, or NULL. A cache holds it too, so a hit parses no SPIR-V. */
+    /* The shader, or NULL. Its IR may be missing: caches hold the rest, so a hit parses nothing. */
     const struct bw_shader *summary;
     uint32_t slot_count; /* of the texture slots that code is specialised on: all or none */
     struct bw_state_place places[BW_MAX_TEXTURE_SLOTS][2]; /* the image, then the sampler */
@@ -49,6 +49,13 @@ VkResult bw_program_acquire(struct bw_programs *programs, const struct bw_shader
                             const struct bw_set_shapes *sets, struct bw_program_query *query,
                             struct bw_program **program_out);
 void bw_program_release(struct bw_program *program);
+
+/* Whether no cache has the shader yet, so that a pipeline must call bw_program_register(). */
+bool bw_program_is_new(struct bw_program *program);
+
+/* Loads LLVM, since code that waits for its first use can no longer fail with an error, and then
+ * enters the shader into the caches. Variants may be compiled meanwhile. */
+VkResult bw_program_register(struct bw_program *program, struct bw_error *error);
 
 /* Parses the shader if that has not happened yet. It is NULL for the program without one. */
 VkResult bw_program_parse(struct bw_program *program, const struct bw_shader **shader_out,

@@ -6,6 +6,7 @@
 
 #include "pipeline/program_private.h"
 #include "pipeline/programs.h"
+#include "util/pool.h"
 
 struct variant_id {
     const struct bw_stage *stage;
@@ -222,9 +223,9 @@ first_use(struct bw_program *program, struct bw_variant *variant, const struct b
     return NULL;
 }
 
-const struct bw_code *
-bw_program_get(struct bw_program *program, const struct bw_stage *stage, const void *key,
-               size_t key_B, const struct bw_shader_env *env)
+static struct bw_variant *
+find_bound_variant(struct bw_program *program, const struct bw_stage *stage, const void *key,
+                   size_t key_B, const struct bw_shader_env *env)
 {
     const struct variant_id id = {
         .stage = stage,
@@ -232,10 +233,63 @@ bw_program_get(struct bw_program *program, const struct bw_stage *stage, const v
         .key = key,
         .key_B = key_B,
     };
-    struct bw_variant *variant = find_variant(program, &id);
-    if (BW_LIKELY(variant && atomic_load_explicit(&variant->is_ready, memory_order_acquire)))
-        return &variant->code;
-    return first_use(program, variant, stage);
+    return find_variant(program, &id);
+}
+
+static const struct bw_code *
+ready_code(struct bw_variant *variant)
+{
+    return BW_LIKELY(variant && atomic_load_explicit(&variant->is_ready, memory_order_acquire))
+               ? &variant->code
+               : NULL;
+}
+
+const struct bw_code *
+bw_program_get(struct bw_program *program, const struct bw_stage *stage, const void *key,
+               size_t key_B, const struct bw_shader_env *env)
+{
+    struct bw_variant *variant = find_bound_variant(program, stage, key, key_B, env);
+    const struct bw_code *code = ready_code(variant);
+    return code ? code : first_use(program, variant, stage);
+}
+
+struct first_uses {
+    const struct bw_variant_request *requests;
+    const struct bw_shader_env *env;
+};
+
+static void
+answer_requests(void *data, struct bw_worker *worker, uint64_t first, uint64_t count)
+{
+    const struct first_uses *uses = data;
+    for (uint64_t i = first; i < first + count; i++) {
+        const struct bw_variant_request *request = &uses->requests[i];
+        *request->code_out = bw_program_get(request->program, request->stage, request->key,
+                                            request->key_B, uses->env);
+    }
+}
+
+bool
+bw_program_get_all(struct bw_worker *self, const struct bw_variant_request *requests,
+                   unsigned count, const struct bw_shader_env *env)
+{
+    unsigned missing = 0;
+    for (const struct bw_variant_request *request = requests; request < requests + count;
+         request++) {
+        *request->code_out = ready_code(find_bound_variant(request->program, request->stage,
+                                                           request->key, request->key_B, env));
+        missing += !*request->code_out;
+    }
+    if (BW_LIKELY(!missing))
+        return true;
+
+    bw_pool_run(self, answer_requests, &(struct first_uses){requests, env}, count,
+                missing > 1 ? 1 : count);
+    for (unsigned i = 0; i < count; i++) {
+        if (!*requests[i].code_out)
+            return false;
+    }
+    return true;
 }
 
 const struct bw_code *

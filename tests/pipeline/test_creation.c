@@ -181,6 +181,32 @@ TEST(pipelines_outlive_their_layouts_and_inline_code)
     expect_words(kit_image_read(dev, image), (uint32_t[]){77}, 1);
 }
 
+/* The disk cache shows what exists: an entry for each shader, and one for each variant. */
+TEST_LOOP(vertex_code_waits_for_textured_fragment_code_unless_a_cache_wants_it, 2)
+{
+    struct kit_device *dev = kit_open(.settings = {"BINDWEED_THREADS=2"});
+    struct kit_image *target = kit_image(dev, VK_FORMAT_R32_UINT, 1, 1);
+    struct kit_image *source = kit_image(dev, VK_FORMAT_R32_UINT, 1, 1);
+    const uint32_t texel = 42;
+    kit_image_write(dev, source, &texel, sizeof(texel));
+
+    struct kit_draw draw = {.colors = {target}, .bindings = {KIT_STORAGE_IMAGE(source)}};
+    draw.fragment = R"(
+        layout(binding = 0, r32ui) readonly uniform uimage2D image;
+        layout(location = 0) out uint color;
+        void main() { color = imageLoad(image, ivec2(0)).x; })";
+    if (_i)
+        draw.cache =
+            KIT_CREATE(dev, PipelineCache,
+                       &(VkPipelineCacheCreateInfo){VK_STRUCTURE_TYPE_PIPELINE_CACHE_CREATE_INFO});
+    kit_graphics_pipeline(dev, &draw);
+    ck_assert_uint_eq(visit_disk_entries(NULL, NULL), draw.cache ? 3 : 2);
+
+    kit_draw_with(dev, &draw);
+    ck_assert_uint_eq(visit_disk_entries(NULL, NULL), 4);
+    expect_words(kit_image_read(dev, target), &texel, 1);
+}
+
 static void
 copy_file(const char *from, const char *to)
 {
@@ -220,12 +246,14 @@ TEST(without_llvm_only_pipelines_fail)
                          .expected = VK_ERROR_INITIALIZATION_FAILED);
     expect_contains(kit_take_messages(dev), "cannot load LLVM");
 
-    /* This one would be compiled only at its first use. */
-    kit_compute_pipeline(dev, .bindings = {KIT_STORAGE_IMAGE(image)},
-                         .expected = VK_ERROR_INITIALIZATION_FAILED, .source = R"(
+    /* This one would be compiled only at its first use. No cache may remember it as a success. */
+    for (unsigned turn = 0; turn < 2; turn++) {
+        kit_compute_pipeline(dev, .bindings = {KIT_STORAGE_IMAGE(image)},
+                             .expected = VK_ERROR_INITIALIZATION_FAILED, .source = R"(
         layout(binding = 0, r32ui) uniform uimage2D image;
         void main() { imageStore(image, ivec2(0), uvec4(1)); })");
-    expect_contains(kit_take_messages(dev), "cannot load LLVM");
+        expect_contains(kit_take_messages(dev), "cannot load LLVM");
+    }
 
     const uint32_t texel = 42;
     kit_image_write(dev, image, &texel, sizeof(texel));
