@@ -19,13 +19,7 @@ bw_GetPhysicalDeviceCalibrateableTimeDomainsEXT(VkPhysicalDevice physicalDevice,
     static const VkTimeDomainEXT domains[] = {VK_TIME_DOMAIN_DEVICE_EXT,
                                               VK_TIME_DOMAIN_CLOCK_MONOTONIC_EXT,
                                               VK_TIME_DOMAIN_CLOCK_MONOTONIC_RAW_EXT};
-    struct bw_out_array out = bw_out_array(pTimeDomains, pTimeDomainCount);
-    for (size_t i = 0; i < BW_ARRAY_SIZE(domains); i++) {
-        VkTimeDomainEXT *domain = bw_out_next(&out);
-        if (domain)
-            *domain = domains[i];
-    }
-    return bw_out_result(&out);
+    return bw_out_list(pTimeDomains, pTimeDomainCount, domains);
 }
 
 VKAPI_ATTR VkResult VKAPI_CALL

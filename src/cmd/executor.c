@@ -62,7 +62,7 @@ run_watched(struct bw_exec *exec, bw_record_fn run, const void *payload)
     bw_errorf(queue, VK_ERROR_DEVICE_LOST,
               "device lost: a command of pipeline \"%s\" ran longer than BINDWEED_TIMEOUT (%" PRIu64
               " ms)",
-              name ? name : "(unnamed)", timeout_ms);
+              name && *name ? name : "(unnamed)", timeout_ms);
 }
 
 static void

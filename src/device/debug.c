@@ -1,7 +1,6 @@
 /* Messages to the application: VK_EXT_debug_utils, and the older VK_EXT_debug_report. */
 #include <stdarg.h>
 #include <stdio.h>
-#include <stdlib.h>
 #include <string.h>
 
 #include "device/device.h"
@@ -79,7 +78,7 @@ send_message(const struct bw_object *object, VkDebugUtilsMessageSeverityFlagBits
         .sType = VK_STRUCTURE_TYPE_DEBUG_UTILS_OBJECT_NAME_INFO_EXT,
         .objectType = object->type,
         .objectHandle = (uintptr_t)object,
-        .pObjectName = object->name,
+        .pObjectName = bw_object_name(object),
     };
     const VkDebugUtilsMessengerCallbackDataEXT data = {
         .sType = VK_STRUCTURE_TYPE_DEBUG_UTILS_MESSENGER_CALLBACK_DATA_EXT,
@@ -107,9 +106,9 @@ report(const struct bw_object *object, VkDebugUtilsMessageSeverityFlagBitsEXT se
         return;
 
     const bool needs_id = id && !strstr(message, id);
-    const bool named = object && object->name;
+    const char *name = object ? bw_object_name(object) : NULL;
     bw_log("%s%s%s%s%s%s", needs_id ? id : "", needs_id ? ": " : "", message,
-           named ? " (object \"" : "", named ? object->name : "", named ? "\")" : "");
+           name ? " (object \"" : "", name ? name : "", name ? "\")" : "");
 }
 
 void
@@ -248,15 +247,9 @@ bw_SetDebugUtilsObjectNameEXT(VkDevice device, const VkDebugUtilsObjectNameInfoE
     if (!object || belongs_to_instance(pNameInfo->objectType))
         return VK_SUCCESS;
 
-    char *name = NULL;
-    if (pNameInfo->pObjectName && *pNameInfo->pObjectName) {
-        name = strdup(pNameInfo->pObjectName);
-        if (!name)
-            return VK_ERROR_OUT_OF_HOST_MEMORY;
-    }
-    free(object->name);
-    object->name = name;
-    return VK_SUCCESS;
+    return bw_object_set_name(object, pNameInfo->pObjectName ? pNameInfo->pObjectName : "")
+               ? VK_SUCCESS
+               : VK_ERROR_OUT_OF_HOST_MEMORY;
 }
 
 /* Tags and labels are for layers and tools; a driver need not keep them. */

@@ -75,12 +75,59 @@ bw_object_init(const void *parent, struct bw_object *object, VkObjectType type)
     };
 }
 
+struct name {
+    struct name *older;
+    char text[];
+};
+
+static struct name *
+name_of(const struct bw_object *object)
+{
+    const char *text = object->name;
+    return text ? (struct name *)(text - offsetof(struct name, text)) : NULL;
+}
+
+static void
+free_names(struct name *name)
+{
+    for (struct name *older; name; name = older) {
+        older = name->older;
+        free(name);
+    }
+}
+
+/* A queue may be about to quote these in a message while the application renames them. */
+static bool
+keeps_old_names(VkObjectType type)
+{
+    return type == VK_OBJECT_TYPE_PIPELINE || type == VK_OBJECT_TYPE_DEVICE ||
+           type == VK_OBJECT_TYPE_QUEUE || type == VK_OBJECT_TYPE_SWAPCHAIN_KHR;
+}
+
+bool
+bw_object_set_name(struct bw_object *object, const char *text)
+{
+    struct name *old = name_of(object);
+    if (strcmp(old ? old->text : "", text) == 0)
+        return true;
+
+    const size_t text_B = strlen(text) + 1;
+    struct name *name = malloc(sizeof(*name) + text_B);
+    if (!name)
+        return false;
+    name->older = keeps_old_names(object->type) ? old : NULL;
+    object->name = memcpy(name->text, text, text_B);
+    if (!name->older)
+        free_names(old);
+    return true;
+}
+
 void
 bw_object_finish(struct bw_object *object)
 {
     if (BW_LIKELY(!object->name && !object->private_values.data))
         return;
-    free(object->name);
+    free_names(name_of(object));
     object->name = NULL;
     bw_array_finish(&object->private_values);
 }
@@ -124,4 +171,13 @@ bw_object_report_type(const struct bw_object *object, VkObjectType expected)
     bw_report(NULL, VK_DEBUG_UTILS_MESSAGE_SEVERITY_ERROR_BIT_EXT, NULL,
               "handle %p has object type %d where %d is expected", (const void *)object,
               object->type, expected);
+}
+
+VkResult
+bw_out_copy(void *items, uint32_t *count, const void *list, uint32_t list_count, size_t item_B)
+{
+    *count = items ? BW_MIN(*count, list_count) : list_count;
+    if (items)
+        memcpy(items, list, *count * item_B);
+    return *count < list_count ? VK_INCOMPLETE : VK_SUCCESS;
 }

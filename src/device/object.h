@@ -15,7 +15,7 @@ struct bw_object {
     VkObjectType type;
     struct bw_instance *instance;
     struct bw_device *device; /* NULL above the device level */
-    char *name;               /* from VK_EXT_debug_utils, or NULL */
+    const char *_Atomic name; /* from VK_EXT_debug_utils; may be NULL or empty */
     struct bw_array private_values;
 };
 
@@ -56,6 +56,17 @@ void bw_object_destroy(const void *parent, const VkAllocationCallbacks *allocato
 /* For an object that lives in memory of its owner's. */
 void bw_object_init(const void *parent, struct bw_object *object, VkObjectType type);
 void bw_object_finish(struct bw_object *object);
+
+/* NULL where there is none. */
+static inline const char *
+bw_object_name(const struct bw_object *object)
+{
+    const char *name = object->name;
+    return name && *name ? name : NULL;
+}
+
+/* Copies the name, which may be empty. Returns false when memory runs out. */
+bool bw_object_set_name(struct bw_object *object, const char *name);
 
 /* Zeroed host memory aligned to 64, or NULL, from `allocator` or else that of `parent`'s device or
  * instance. Vulkan lets only the thread of an API call use these: a queue's thread uses malloc().
@@ -136,3 +147,10 @@ bw_out_result(const struct bw_out_array *out)
 {
     return out->incomplete ? VK_INCOMPLETE : VK_SUCCESS;
 }
+
+/* All of the above, where the answer is the whole of the C array `list`. */
+#define bw_out_list(items, count, list) \
+    bw_out_copy(items, count, list, BW_ARRAY_SIZE(list), sizeof((list)[0]))
+
+VkResult bw_out_copy(void *items, uint32_t *count, const void *list, uint32_t list_count,
+                     size_t item_B);

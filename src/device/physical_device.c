@@ -64,12 +64,7 @@ list_host_copy_layouts(uint32_t *count, VkImageLayout *layouts)
         VK_IMAGE_LAYOUT_PRESENT_SRC_KHR,
         VK_IMAGE_LAYOUT_ATTACHMENT_FEEDBACK_LOOP_OPTIMAL_EXT,
     };
-    struct bw_out_array out = bw_out_array(layouts, count);
-    for (size_t i = 0; i < BW_ARRAY_SIZE(all); i++) {
-        VkImageLayout *layout = bw_out_next(&out);
-        if (layout)
-            *layout = all[i];
-    }
+    bw_out_list(layouts, count, all);
 }
 
 VKAPI_ATTR void VKAPI_CALL

@@ -26,7 +26,7 @@ texture_routine(const struct bw_shader_env *env, const struct bw_texture_routine
 static const char *
 pipeline_name(const struct bw_shader_env *env)
 {
-    return env->name ? env->name : "(unnamed)";
+    return env->name && *env->name ? env->name : "(unnamed)";
 }
 
 /* Faults are alike if pipeline name, shader, kind, place and direction are. */

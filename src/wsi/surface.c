@@ -95,24 +95,12 @@ bw_GetPhysicalDeviceSurfaceCapabilitiesKHR(VkPhysicalDevice physicalDevice, VkSu
     return VK_SUCCESS;
 }
 
-static VkResult
-list_present_modes(uint32_t *count, VkPresentModeKHR *modes)
-{
-    struct bw_out_array out = bw_out_array(modes, count);
-    for (unsigned i = 0; i < BW_ARRAY_SIZE(present_modes); i++) {
-        VkPresentModeKHR *mode = bw_out_next(&out);
-        if (mode)
-            *mode = present_modes[i];
-    }
-    return bw_out_result(&out);
-}
-
 /* A swapchain can change between any two modes. The one asked about comes first, so that a list
  * that is cut short still has it. */
 static void
 list_compatible_modes(VkPresentModeKHR first, VkSurfacePresentModeCompatibilityEXT *list)
 {
-    list_present_modes(&list->presentModeCount, list->pPresentModes);
+    bw_out_list(list->pPresentModes, &list->presentModeCount, present_modes);
     for (uint32_t i = 0; list->pPresentModes && i < list->presentModeCount; i++) {
         if (list->pPresentModes[i] == first)
             list->pPresentModes[i] = present_modes[0];
@@ -192,7 +180,7 @@ bw_GetPhysicalDeviceSurfacePresentModesKHR(VkPhysicalDevice physicalDevice, VkSu
                                            uint32_t *pPresentModeCount,
                                            VkPresentModeKHR *pPresentModes)
 {
-    return list_present_modes(pPresentModeCount, pPresentModes);
+    return bw_out_list(pPresentModes, pPresentModeCount, present_modes);
 }
 
 /* Every device of a group presents to the whole surface, from any instance or from their sum. */

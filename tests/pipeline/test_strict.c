@@ -1,6 +1,8 @@
 /* What BINDWEED_CHECK=strict and BINDWEED_TIMEOUT find in shaders. */
 #include "support/test.h"
 
+#include <sched.h>
+
 static struct kit_device *
 open_with(const char *setting)
 {
@@ -8,8 +10,7 @@ open_with(const char *setting)
 }
 
 static void
-run_named(struct kit_device *dev, const struct kit_pipeline *pipeline, const char *name,
-          VkResult expected)
+set_name(struct kit_device *dev, const struct kit_pipeline *pipeline, const char *name)
 {
     const VkDebugUtilsObjectNameInfoEXT info = {
         .sType = VK_STRUCTURE_TYPE_DEBUG_UTILS_OBJECT_NAME_INFO_EXT,
@@ -18,7 +19,13 @@ run_named(struct kit_device *dev, const struct kit_pipeline *pipeline, const cha
         .pObjectName = name,
     };
     KIT_OK(KIT_PROC(dev, vkSetDebugUtilsObjectNameEXT)(dev->handle, &info));
+}
 
+static void
+run_named(struct kit_device *dev, const struct kit_pipeline *pipeline, const char *name,
+          VkResult expected)
+{
+    set_name(dev, pipeline, name);
     VkCommandBuffer cmd = kit_begin(dev);
     kit_bind(cmd, pipeline);
     vkCmdDispatch(cmd, 1, 1, 1);
@@ -53,6 +60,38 @@ TEST_LOOP(an_access_out_of_range_is_reported_once_and_only_in_strict_mode, 2)
     run_named(dev, pipeline, "counter", VK_SUCCESS);
     ck_assert_str_eq(kit_take_messages(dev), "");
     ck_assert_uint_eq(out->u32[9], 3);
+}
+
+TEST(a_pipeline_may_be_renamed_while_a_queue_has_it_bound)
+{
+    struct kit_device *dev = open_with("BINDWEED_CHECK=strict");
+    struct kit_buffer *out = kit_buffer(dev, sizeof(uint32_t), NULL);
+    struct kit_pipeline *pipeline =
+        kit_compute_pipeline(dev, .bindings = {KIT_STORAGE(out)}, .source = R"(
+        layout(binding = 0) buffer Out { uint words[]; };
+        void main() { words[100] = 1; })");
+    const VkEventCreateInfo info = {VK_STRUCTURE_TYPE_EVENT_CREATE_INFO};
+    VkEvent bound = KIT_CREATE(dev, Event, &info), renamed = KIT_CREATE(dev, Event, &info);
+    set_name(dev, pipeline, "before");
+
+    VkCommandBuffer cmd = kit_begin(dev);
+    kit_bind(cmd, pipeline);
+    vkCmdSetEvent(cmd, bound, VK_PIPELINE_STAGE_ALL_COMMANDS_BIT);
+    vkCmdWaitEvents(cmd, 1, &renamed, VK_PIPELINE_STAGE_HOST_BIT,
+                    VK_PIPELINE_STAGE_COMPUTE_SHADER_BIT, 0, NULL, 0, NULL, 0, NULL);
+    vkCmdDispatch(cmd, 1, 1, 1);
+    KIT_OK(vkEndCommandBuffer(cmd));
+    const VkSubmitInfo submit = {VK_STRUCTURE_TYPE_SUBMIT_INFO, .commandBufferCount = 1,
+                                 .pCommandBuffers = &cmd};
+    KIT_OK(vkQueueSubmit(dev->queue, 1, &submit, VK_NULL_HANDLE));
+
+    while (vkGetEventStatus(dev->handle, bound) == VK_EVENT_RESET)
+        sched_yield();
+    set_name(dev, pipeline, "after");
+    set_name(dev, pipeline, NULL);
+    KIT_OK(vkSetEvent(dev->handle, renamed));
+    KIT_OK(vkQueueWaitIdle(dev->queue));
+    expect_contains(kit_take_messages(dev), "\"before\" writes out of range");
 }
 
 TEST(a_guarded_read_is_no_fault)
