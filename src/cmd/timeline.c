@@ -7,6 +7,8 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include "memory/vm.h"
+
 /* Tells our fds from others, and one use from another. It stands for the state's layout too. */
 #define MAGIC(use) (0x62772d73796e6300ull + (use))
 
@@ -36,13 +38,11 @@ map_state(int fd)
 static bool
 make_shared(struct bw_timeline *timeline, enum bw_timeline_use use)
 {
-    const int fd = memfd_create("bindweed-sync", MFD_CLOEXEC | MFD_ALLOW_SEALING);
+    const int fd = bw_vm_file_create("bindweed-sync", sizeof(struct bw_timeline_state));
     if (fd < 0)
         return false;
 
-    const bool sized =
-        !ftruncate(fd, sizeof(struct bw_timeline_state)) && !fcntl(fd, F_ADD_SEALS, SEALS);
-    struct bw_timeline_state *state = sized ? map_state(fd) : NULL;
+    struct bw_timeline_state *state = fcntl(fd, F_ADD_SEALS, SEALS) ? NULL : map_state(fd);
     if (!state) {
         close(fd);
         return false;
@@ -102,6 +102,7 @@ bw_timeline_import(struct bw_device *device, enum bw_timeline_use use, int fd,
         free(timeline);
         return VK_ERROR_OUT_OF_HOST_MEMORY;
     }
+    fcntl(fd, F_SETFD, FD_CLOEXEC);
     timeline->state = state;
     timeline->fd = fd;
     *timeline_out = timeline;

@@ -1,14 +1,13 @@
 #include "wsi/swapchain.h"
 
-#include "util/thread.h"
-
 #include <errno.h>
 #include <string.h>
 #include <sys/mman.h>
 #include <unistd.h>
 
-/* What bw_swapchain_image_back() wants after an image. */
-#define IMAGE_SLACK_B 64
+#include "memory/pages.h"
+#include "memory/vm.h"
+#include "util/thread.h"
 
 bool
 bw_swapchain_wait(struct bw_swapchain *swapchain, uint64_t deadline_ns)
@@ -73,12 +72,12 @@ create_pixels(const struct bw_swapchain *swapchain, const struct bw_image *image
     pixels->size_B = (size_t)pixels->row_pitch_B * swapchain->extent_px.height;
     if (swapchain->draws_in_place) {
         pixels->row_pitch_B = image->layout.planes[0].levels[0].row_pitch_B;
-        pixels->size_B = image->layout.size_B + IMAGE_SLACK_B;
+        pixels->size_B = image->layout.size_B + BW_PAGES_SLACK_B;
     }
 
     void *data = MAP_FAILED;
-    pixels->fd = memfd_create("bindweed-swapchain", MFD_CLOEXEC);
-    if (pixels->fd >= 0 && ftruncate(pixels->fd, pixels->size_B) == 0)
+    pixels->fd = bw_vm_file_create("bindweed-swapchain", pixels->size_B);
+    if (pixels->fd >= 0)
         data = mmap(NULL, pixels->size_B, PROT_READ | PROT_WRITE, MAP_SHARED, pixels->fd, 0);
     if (data == MAP_FAILED)
         return bw_errorf(swapchain, VK_ERROR_OUT_OF_HOST_MEMORY,

@@ -1,5 +1,6 @@
 #include <fcntl.h>
 #include <sys/mman.h>
+#include <sys/resource.h>
 #include <sys/socket.h>
 #include <unistd.h>
 
@@ -161,4 +162,29 @@ TEST(host_pointers_are_used_in_place_and_checked)
     fill(dev, 0, external_buffer(dev, HOST_POINTER, memory), 0, BLOCK_B, 6);
     expect_all(pages, BLOCK_B / 4, 6);
     ck_assert_ptr_eq(map(dev, memory), pages);
+}
+
+TEST(a_limit_on_file_sizes_fails_exports_and_raises_no_signal)
+{
+    struct kit_device *dev =
+        kit_open(.extensions = {"VK_KHR_external_memory_fd", "VK_KHR_external_fence_fd"},
+                 .no_validation = true);
+    const VkExportMemoryAllocateInfo export_memory = {VK_STRUCTURE_TYPE_EXPORT_MEMORY_ALLOCATE_INFO,
+                                                      NULL,
+                                                      VK_EXTERNAL_MEMORY_HANDLE_TYPE_OPAQUE_FD_BIT};
+    const VkExportFenceCreateInfo export_fence = {VK_STRUCTURE_TYPE_EXPORT_FENCE_CREATE_INFO, NULL,
+                                                  VK_EXTERNAL_FENCE_HANDLE_TYPE_OPAQUE_FD_BIT};
+    const VkFenceCreateInfo fence_info = {VK_STRUCTURE_TYPE_FENCE_CREATE_INFO, &export_fence};
+    VkDeviceMemory memory;
+    VkFence fence;
+
+    /* Check itself writes to a file whenever an assertion passes. */
+    struct rlimit old;
+    ck_assert(!getrlimit(RLIMIT_FSIZE, &old));
+    expect(!setrlimit(RLIMIT_FSIZE, &(struct rlimit){1, old.rlim_max}), "cannot set the limit");
+    const VkResult of_memory = try_allocate(dev, KIB, 0, &export_memory, &memory);
+    const VkResult of_fence = vkCreateFence(dev->handle, &fence_info, NULL, &fence);
+    expect(!setrlimit(RLIMIT_FSIZE, &old), "cannot lift the limit");
+    KIT_RETURNS(VK_ERROR_OUT_OF_DEVICE_MEMORY, of_memory);
+    KIT_RETURNS(VK_ERROR_OUT_OF_HOST_MEMORY, of_fence);
 }

@@ -2,6 +2,7 @@
 #include "chain.h"
 #include "compositor.h"
 
+#include <sys/resource.h>
 #include <wayland-client.h>
 
 #include <vulkan/vulkan_wayland.h>
@@ -150,4 +151,21 @@ TEST(a_dead_compositor_loses_the_surface)
     uint32_t index;
     KIT_RETURNS(VK_ERROR_SURFACE_LOST_KHR, chain_try_acquire(chain, 0, &index));
     expect_contains(kit_take_messages(client->dev), "the Wayland connection failed");
+}
+
+TEST(a_limit_on_file_sizes_fails_a_swapchain_and_raises_no_signal)
+{
+    struct client *client = connect_client(false, (struct kit_options){.no_validation = true});
+    const struct chain *chain = create_chain(client);
+    VkSwapchainCreateInfoKHR info = chain->info;
+    info.oldSwapchain = chain->handle;
+
+    /* Check itself writes to a file whenever an assertion passes. */
+    struct rlimit old;
+    VkSwapchainKHR swapchain;
+    ck_assert(!getrlimit(RLIMIT_FSIZE, &old));
+    expect(!setrlimit(RLIMIT_FSIZE, &(struct rlimit){1, old.rlim_max}), "cannot set the limit");
+    const VkResult result = vkCreateSwapchainKHR(client->dev->handle, &info, NULL, &swapchain);
+    expect(!setrlimit(RLIMIT_FSIZE, &old), "cannot lift the limit");
+    KIT_RETURNS(VK_ERROR_OUT_OF_HOST_MEMORY, result);
 }
