@@ -20,6 +20,7 @@ struct request {
     const VkImportMemoryHostPointerInfoEXT *host_pointer;
     struct bw_resource *dedicated_to;
     uint64_t capture_address;
+    void *host_pages; /* from a swapchain */
 };
 
 static struct bw_resource *
@@ -170,12 +171,11 @@ private_kind(const struct bw_device_memory *memory)
 }
 
 static VkResult
-choose_backing(struct bw_device_memory *memory, const struct request *request,
-               struct bw_memory_extras extras)
+choose_backing(struct bw_device_memory *memory, const struct request *request)
 {
     struct bw_backing *backing = &memory->backing;
 
-    if (request->host_pointer || extras.host_pages)
+    if (request->host_pointer || request->host_pages)
         memory->instance_mask = 1;
     lay_out_instances(memory);
     backing->replayable = memory->flags & VK_MEMORY_ALLOCATE_DEVICE_ADDRESS_CAPTURE_REPLAY_BIT;
@@ -188,10 +188,10 @@ choose_backing(struct bw_device_memory *memory, const struct request *request,
     const VkResult result = charge(memory);
     if (result != VK_SUCCESS)
         return result;
-    if (extras.own_file || memory->export_types)
+    if (memory->export_types)
         return bw_external_create_file(memory);
-    backing->data = extras.host_pages;
-    backing->kind = extras.host_pages ? BW_BACKING_HOST : private_kind(memory);
+    backing->data = request->host_pages;
+    backing->kind = request->host_pages ? BW_BACKING_HOST : private_kind(memory);
     return VK_SUCCESS;
 }
 
@@ -255,16 +255,16 @@ release(struct bw_device_memory *memory, const VkAllocationCallbacks *allocator)
 }
 
 static VkResult
-allocate(struct bw_device_memory *memory, const void *chain, struct bw_memory_extras extras)
+allocate(struct bw_device_memory *memory, const void *chain, void *host_pages)
 {
-    struct request request = {0};
+    struct request request = {.host_pages = host_pages};
     read_chain(chain, memory, &request);
 
     VkResult result = check_request(memory);
     if (result == VK_SUCCESS && request.dedicated_to)
         result = dedicate(memory, request.dedicated_to);
     if (result == VK_SUCCESS)
-        result = choose_backing(memory, &request, extras);
+        result = choose_backing(memory, &request);
     if (result == VK_SUCCESS)
         result = acquire_pages(memory, request.capture_address);
     if (result == VK_SUCCESS && memory->base.device->memory->tracker)
@@ -276,7 +276,7 @@ allocate(struct bw_device_memory *memory, const void *chain, struct bw_memory_ex
 
 VkResult
 bw_device_memory_create(struct bw_device *device, const VkMemoryAllocateInfo *info,
-                        struct bw_memory_extras extras, const VkAllocationCallbacks *allocator,
+                        void *host_pages, const VkAllocationCallbacks *allocator,
                         struct bw_device_memory **memory_out)
 {
     if (info->memoryTypeIndex >= BW_MEMORY_TYPE_COUNT)
@@ -295,7 +295,7 @@ bw_device_memory_create(struct bw_device *device, const VkMemoryAllocateInfo *in
     memory->backing.fd = memory->own_fd = -1;
     bw_list_init(&memory->bindings);
 
-    const VkResult result = allocate(memory, info->pNext, extras);
+    const VkResult result = allocate(memory, info->pNext, host_pages);
     if (result != VK_SUCCESS) {
         notify(memory, VK_DEVICE_MEMORY_REPORT_EVENT_TYPE_ALLOCATION_FAILED_EXT);
         release(memory, allocator);
@@ -322,9 +322,8 @@ bw_AllocateMemory(VkDevice device, const VkMemoryAllocateInfo *pAllocateInfo,
                   const VkAllocationCallbacks *pAllocator, VkDeviceMemory *pMemory)
 {
     struct bw_device_memory *memory = NULL;
-    const VkResult result =
-        bw_device_memory_create(bw_device_from_handle(device), pAllocateInfo,
-                                (struct bw_memory_extras){0}, pAllocator, &memory);
+    const VkResult result = bw_device_memory_create(bw_device_from_handle(device), pAllocateInfo,
+                                                    NULL, pAllocator, &memory);
     *pMemory = bw_device_memory_to_handle(memory);
     return result;
 }

@@ -33,15 +33,9 @@ struct bw_device_memory {
 
 BW_DEFINE_HANDLE(bw_device_memory, VkDeviceMemory, VK_OBJECT_TYPE_DEVICE_MEMORY);
 
-/* What the driver itself may ask for, beyond VkMemoryAllocateInfo. */
-struct bw_memory_extras {
-    bool own_file;
-    void *host_pages;
-};
-
+/* `host_pages` is NULL, or pages of the driver's own that outlive the memory. */
 VkResult bw_device_memory_create(struct bw_device *device, const VkMemoryAllocateInfo *info,
-                                 struct bw_memory_extras extras,
-                                 const VkAllocationCallbacks *allocator,
+                                 void *host_pages, const VkAllocationCallbacks *allocator,
                                  struct bw_device_memory **memory);
 void bw_device_memory_destroy(struct bw_device_memory *memory,
                               const VkAllocationCallbacks *allocator);

@@ -62,15 +62,20 @@ bw_GetDeviceImageMemoryRequirements(VkDevice device, const VkDeviceImageMemoryRe
     bw_fill_requirements(requirements, pMemoryRequirements);
 }
 
+static const struct bw_plane_layout *
+plane_of(const struct bw_image *image, const VkImageSubresource *subresource)
+{
+    const struct bw_image_layout *layout = &image->layout;
+    return &layout->planes[bw_format_aspect_plane(layout->info.format, subresource->aspectMask)];
+}
+
 static VkSubresourceLayout
 subresource_layout(const struct bw_image *image, const VkImageSubresource *subresource)
 {
-    const struct bw_layout_info *info = &image->layout.info;
-    if (subresource->mipLevel >= info->level_count)
+    if (subresource->mipLevel >= image->layout.info.level_count)
         return (VkSubresourceLayout){0};
 
-    const struct bw_plane_layout *plane =
-        &image->layout.planes[bw_format_aspect_plane(info->format, subresource->aspectMask)];
+    const struct bw_plane_layout *plane = plane_of(image, subresource);
     const struct bw_level_layout *level = &plane->levels[subresource->mipLevel];
     return (VkSubresourceLayout){
         .offset =
@@ -91,9 +96,7 @@ describe_subresource(const struct bw_image *image, const VkImageSubresource *sub
         bw_find_struct(layout->pNext, SUBRESOURCE_HOST_MEMCPY_SIZE_EXT);
     if (!packed || subresource->mipLevel >= image->layout.info.level_count)
         return;
-    const struct bw_plane_layout *plane =
-        &image->layout
-             .planes[bw_format_aspect_plane(image->layout.info.format, subresource->aspectMask)];
+    const struct bw_plane_layout *plane = plane_of(image, subresource);
     const VkExtent3D extent_bl = plane->levels[subresource->mipLevel].extent_bl;
     packed->size =
         (uint64_t)extent_bl.width * extent_bl.height * extent_bl.depth * plane->format->block_B;

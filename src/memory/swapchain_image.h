@@ -15,11 +15,9 @@ struct bw_swapchain_images {
 VkResult bw_swapchain_image_create(struct bw_device *device, const VkImageCreateInfo *info,
                                    const VkAllocationCallbacks *allocator, struct bw_image **image);
 
-/* Binds the image to memory of its own, with an instance per device. With `host_pages` (page
- * aligned, at least `layout.size_B` + 64 bytes, outliving the image) that is the only instance. */
+/* Binds the image to memory of its own, with an instance per device. An unprotected
+ * image may bring `host_pages` (page
+ * aligned, BW_PAGES_SLACK_B longer than the layout, outliving the image), which are then the only
+ * instance. */
 VkResult bw_swapchain_image_back(struct bw_image *image, const VkAllocationCallbacks *allocator,
                                  void *host_pages);
-
-/* A descriptor, owned by the image, of a file that holds the first instance at offset 0.
- * It is -1 for host pages and protected images. */
-int bw_swapchain_image_fd(const struct bw_image *image);
