@@ -7,6 +7,7 @@ driver_sources += files(
   'pipeline.c',
   'pipeline_cache.c',
   'pipeline_layout.c',
+  'preparation.c',
   'program.c',
   'programs.c',
   'runtime.c',

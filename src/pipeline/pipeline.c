@@ -1,45 +1,13 @@
 #include "pipeline/pipeline.h"
 
 #include <stdlib.h>
-#include <string.h>
 
 #include "pipeline/pipeline_cache.h"
-#include "pipeline/program_private.h"
+#include "pipeline/pipeline_request.h"
 #include "pipeline/programs.h"
 #include "pipeline/shader_module.h"
-#include "util/array.h"
 #include "util/pool.h"
 #include "util/thread.h"
-
-/* Work for creation to do in parallel: a variant, or with no `program` registering new programs. */
-struct preparation {
-    struct preparation *next; /* of the same pipeline */
-    const struct bw_pipeline *pipeline;
-    struct bw_program *program;
-    const struct bw_stage *stage;
-    struct bw_program_query query;
-    VkResult result;
-    uint64_t duration_ns;
-    size_t key_B;
-    char key[];
-};
-
-struct program_feedback {
-    uint64_t duration_ns;
-    bool missed_cache;
-};
-
-struct bw_pipeline_request {
-    struct bw_device *device;
-    struct bw_store *cache;
-    const void *create_info;
-    bool is_alone; /* in its call */
-    struct bw_pipeline *pipeline;
-    VkResult result;
-    uint64_t duration_ns;
-    struct program_feedback feedback[BW_MAX_PIPELINE_PROGRAMS];
-    struct preparation *preparations;
-};
 
 /* Every kind of create info starts as the compute one does. */
 static uint64_t
@@ -57,23 +25,14 @@ returns_early(const struct bw_pipeline_request *request)
                                              VK_PIPELINE_CREATE_2_EARLY_RETURN_ON_FAILURE_BIT_KHR);
 }
 
-static struct bw_program_query
-make_query(const struct bw_pipeline_request *request)
+/* How many pipelines come before the first that ends its batch. */
+static uint32_t
+count_before_early_return(const struct bw_pipeline_request *requests, uint32_t count)
 {
-    return (struct bw_program_query){
-        .cache = request->cache,
-        .must_not_compile = request->pipeline->flags &
-                            VK_PIPELINE_CREATE_2_FAIL_ON_PIPELINE_COMPILE_REQUIRED_BIT_KHR,
-    };
-}
-
-static VkResult
-report(const struct bw_pipeline_request *request, VkResult result,
-       const struct bw_program_query *query)
-{
-    if (result >= VK_SUCCESS)
-        return result;
-    return bw_errorf(request->device, result, "cannot create a pipeline: %s", query->error.message);
+    uint32_t before = 0;
+    while (before < count && !returns_early(&requests[before]))
+        before++;
+    return before;
 }
 
 static const struct bw_pipeline_layout *
@@ -102,78 +61,15 @@ bw_pipeline_add_program(struct bw_pipeline_request *request,
         return bw_errorf(request->device, VK_ERROR_UNKNOWN, "a pipeline has too many stages");
 
     const uint64_t start_ns = bw_time_ns();
-    struct bw_program_query query = make_query(request);
+    struct bw_program_query query = bw_request_query(request);
     const VkResult result = bw_program_acquire(request->device->programs, stage ? &source : NULL,
                                                &layout_of(request)->sets, &query, program_out);
     if (result != VK_SUCCESS)
-        return report(request, result, &query);
+        return bw_request_report(request, result, &query);
 
     request->feedback[pipeline->program_count] =
-        (struct program_feedback){bw_time_ns() - start_ns, query.missed_cache};
+        (struct bw_program_feedback){bw_time_ns() - start_ns, query.missed_cache};
     pipeline->programs[pipeline->program_count++] = *program_out;
-    return VK_SUCCESS;
-}
-
-static VkResult
-add_preparation(struct bw_pipeline_request *request, struct bw_program *program,
-                const struct bw_stage *stage, const void *key, size_t key_B)
-{
-    struct preparation *preparation = malloc(sizeof(*preparation) + key_B);
-    if (!preparation)
-        return bw_errorf(request->device, VK_ERROR_OUT_OF_HOST_MEMORY, "no memory for a pipeline");
-
-    *preparation = (struct preparation){
-        .next = request->preparations,
-        .pipeline = request->pipeline,
-        .program = program,
-        .stage = stage,
-        .query = make_query(request),
-        .key_B = key_B,
-    };
-    if (key_B)
-        memcpy(preparation->key, key, key_B);
-    request->preparations = preparation;
-    return VK_SUCCESS;
-}
-
-/* Of two stages, one that compiled alone now would leave the other to compile alone later. It waits
- * too, unless a batch keeps the threads busy or the application wants code for its cache. */
-static bool
-waits_for_first_use(const struct bw_pipeline_request *request, const struct bw_program *program)
-{
-    const struct bw_pipeline *pipeline = request->pipeline;
-    if (pipeline->program_count != 2 || !request->is_alone || request->cache ||
-        make_query(request).must_not_compile || bw_pool_size() == 1)
-        return bw_program_has_textures(program);
-    return bw_program_has_textures(pipeline->programs[0]) ||
-           bw_program_has_textures(pipeline->programs[1]);
-}
-
-VkResult
-bw_pipeline_prepare(struct bw_pipeline_request *request, struct bw_program *program,
-                    const struct bw_stage *stage, const void *key, size_t key_B)
-{
-    return waits_for_first_use(request, program)
-               ? VK_SUCCESS
-               : add_preparation(request, program, stage, key, key_B);
-}
-
-static VkResult
-init_pipeline(struct bw_pipeline_request *request)
-{
-    struct bw_pipeline *pipeline = request->pipeline;
-    const VkResult result = pipeline->kind->init(pipeline, request, request->create_info);
-    if (result != VK_SUCCESS)
-        return result;
-
-    /* Added last, this starts first: LLVM loads while other threads run the compiler's own passes.
-     */
-    for (uint32_t i = 0; i < pipeline->program_count; i++) {
-        if (bw_program_is_new(pipeline->programs[i]))
-            return make_query(request).must_not_compile
-                       ? VK_PIPELINE_COMPILE_REQUIRED
-                       : add_preparation(request, NULL, NULL, NULL, 0);
-    }
     return VK_SUCCESS;
 }
 
@@ -186,84 +82,16 @@ init_pipelines(void *data, struct bw_worker *worker, uint64_t first, uint64_t co
             continue;
 
         const uint64_t start_ns = bw_time_ns();
-        request->result = init_pipeline(request);
+        request->result =
+            request->pipeline->kind->init(request->pipeline, request, request->create_info);
+        if (request->result == VK_SUCCESS)
+            request->result = bw_prepare_new_programs(request);
         request->duration_ns = bw_time_ns() - start_ns;
     }
 }
 
-static VkResult
-register_programs(const struct bw_pipeline *pipeline, struct bw_error *error)
-{
-    VkResult result = VK_SUCCESS;
-    for (uint32_t i = 0; i < pipeline->program_count && result == VK_SUCCESS; i++) {
-        if (bw_program_is_new(pipeline->programs[i]))
-            result = bw_program_register(pipeline->programs[i], error);
-    }
-    return result;
-}
-
-static void
-prepare(struct preparation *preparation)
-{
-    const uint64_t start_ns = bw_time_ns();
-    if (preparation->program)
-        preparation->result =
-            bw_program_prepare(preparation->program, preparation->stage, preparation->key,
-                               preparation->key_B, &preparation->query);
-    else
-        preparation->result = register_programs(preparation->pipeline, &preparation->query.error);
-    preparation->duration_ns = bw_time_ns() - start_ns;
-}
-
-static void
-prepare_listed(void *data, struct bw_worker *worker, uint64_t first, uint64_t count)
-{
-    for (uint64_t i = first; i < first + count; i++)
-        prepare(((struct preparation **)data)[i]);
-}
-
-static void
-prepare_all(struct bw_worker *self, struct bw_pipeline_request *requests, uint32_t count)
-{
-    struct bw_array list = {0};
-
-    for (uint32_t i = 0; i < count && !returns_early(&requests[i]); i++) {
-        if (requests[i].result != VK_SUCCESS)
-            continue;
-        for (struct preparation *item = requests[i].preparations; item; item = item->next) {
-            struct preparation **slot = bw_array_push(&list, struct preparation *);
-            if (slot)
-                *slot = item;
-            else
-                prepare(item);
-        }
-    }
-    bw_pool_run(self, prepare_listed, list.data, bw_array_count(&list, struct preparation *), 1);
-    bw_array_finish(&list);
-}
-
-/* Folds the outcome of each preparation into the request, and frees it. */
-static void
-collect_preparations(struct bw_pipeline_request *request)
-{
-    for (struct preparation *item = request->preparations, *next; item; item = next) {
-        next = item->next;
-        if (request->result == VK_SUCCESS)
-            request->result = report(request, item->result, &item->query);
-
-        request->duration_ns += item->duration_ns;
-        for (uint32_t i = 0; i < request->pipeline->program_count; i++) {
-            if (request->pipeline->programs[i] == item->program) {
-                request->feedback[i].duration_ns += item->duration_ns;
-                request->feedback[i].missed_cache |= item->query.missed_cache;
-            }
-        }
-        free(item);
-    }
-}
-
 static VkPipelineCreationFeedback
-make_feedback(struct program_feedback feedback)
+make_feedback(struct bw_program_feedback feedback)
 {
     const VkPipelineCreationFeedbackFlags hit =
         feedback.missed_cache ? 0
@@ -286,7 +114,7 @@ write_feedback(const struct bw_pipeline_request *request)
     if (request->result != VK_SUCCESS)
         return;
 
-    struct program_feedback whole = {.duration_ns = request->duration_ns};
+    struct bw_program_feedback whole = {.duration_ns = request->duration_ns};
     uint32_t stage = 0;
     for (uint32_t i = 0; i < request->pipeline->program_count; i++) {
         whole.missed_cache |= request->feedback[i].missed_cache;
@@ -339,7 +167,7 @@ conclude(struct bw_pipeline_request *requests, uint32_t count,
         struct bw_pipeline_request *request = &requests[i];
         if (returned_early)
             request->result = result;
-        collect_preparations(request);
+        bw_collect_preparations(request);
         write_feedback(request);
 
         if (request->result == VK_SUCCESS) {
@@ -381,7 +209,7 @@ bw_pipelines_create(VkDevice _device, VkPipelineCache _cache, const struct bw_pi
 
     struct bw_worker self = {0};
     bw_pool_run(&self, init_pipelines, requests, count, 1);
-    prepare_all(&self, requests, count);
+    bw_run_preparations(&self, requests, count_before_early_return(requests, count));
 
     const VkResult result = conclude(requests, count, allocator, pipelines);
     free(requests);
