@@ -13,7 +13,7 @@ static const char template[] = R"(OpCapability Shader
      %%glsl = OpExtInstImport "GLSL.std.450"
     %%notes = OpExtInstImport "NonSemantic.Notes"
              OpMemoryModel Logical GLSL450
-             OpEntryPoint GLCompute %%main "main" %%buffer %%index
+             OpEntryPoint GLCompute %%main "main" %%buffer %%index %s
              OpExecutionMode %%main LocalSize 32 1 1
              %s
              OpDecorate %%index BuiltIn LocalInvocationIndex
@@ -60,8 +60,8 @@ or_nothing(const char *text)
 const char *
 assembly_source_with(struct kit_device *dev, struct assembly parts)
 {
-    return kit_format(dev, template, or_nothing(parts.preamble), or_nothing(parts.globals),
-                      parts.body, or_nothing(parts.functions));
+    return kit_format(dev, template, or_nothing(parts.interface), or_nothing(parts.preamble),
+                      or_nothing(parts.globals), parts.body, or_nothing(parts.functions));
 }
 
 const uint32_t *

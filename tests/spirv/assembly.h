@@ -14,6 +14,7 @@ struct assembly {
     const char *globals;   /* after the common types and constants */
     const char *preamble;  /* execution modes and decorations */
     const char *functions; /* after main */
+    const char *interface; /* further variables of the entry point */
 };
 
 #define assembly_source(dev, ...) assembly_source_with(dev, (struct assembly){__VA_ARGS__})

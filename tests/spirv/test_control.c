@@ -227,3 +227,42 @@ TEST(pointer_strides_mean_nothing_in_shared_memory_without_a_layout)
                  OpReturn)");
     expect_each(out, i);
 }
+
+TEST(arrays_of_buffers_pass_through_selects_and_phis)
+{
+    struct kit_device *dev = kit_open();
+    struct kit_buffer *out = kit_buffer(dev, sizeof(uint32_t[ASSEMBLY_INVOCATIONS]), NULL), *in[4];
+    for (uint32_t i = 0; i < 4; i++)
+        in[i] = kit_buffer(dev, sizeof(uint32_t), &(uint32_t){100 + i});
+
+    const char *source = assembly_source(dev, .interface = "%left %right", .preamble = R"(
+                 OpDecorate %left DescriptorSet 0
+                 OpDecorate %left Binding 1
+                 OpDecorate %right DescriptorSet 0
+                 OpDecorate %right Binding 2)",
+                                         .globals = R"(
+         %pair = OpTypeArray %block %c2
+       %p_pair = OpTypePointer StorageBuffer %pair
+         %left = OpVariable %p_pair StorageBuffer
+        %right = OpVariable %p_pair StorageBuffer)",
+                                         .body = R"(
+          %low = OpULessThan %bool %i %c10
+       %lowest = OpULessThan %bool %i %c3
+     %selected = OpSelect %p_pair %low %left %right
+                 OpSelectionMerge %done None
+                 OpBranchConditional %lowest %then %done
+         %then = OpLabel
+                 OpBranch %done
+         %done = OpLabel
+        %array = OpPhi %p_pair %right %then %selected %entry
+          %odd = OpBitwiseAnd %uint %i %c1
+         %word = OpAccessChain %p_word %array %odd %c0 %c0
+        %value = OpLoad %uint %word
+                 OpStore %out %value
+                 OpReturn)");
+    kit_compute(dev, .source = source,
+                .bindings = {KIT_STORAGE(out), KIT_STORAGE(in[0]),
+                             KIT_STORAGE(in[1], .continues = true), KIT_STORAGE(in[2]),
+                             KIT_STORAGE(in[3], .continues = true)});
+    expect_each(out->u32, 100 + (i >= 3 && i < 10 ? 0 : 2) + i % 2);
+}

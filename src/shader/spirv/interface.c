@@ -177,7 +177,7 @@ spv_write_outputs(struct spv *t)
     /* In a loop, a geometry shader may emit an output that it stores only further down. */
     const bool writes_all = t->info->stage == VK_SHADER_STAGE_GEOMETRY_BIT;
 
-    for (const struct spv_variable *output = t->outputs; output; output = output->next_output) {
+    for (const struct spv_variable *output = t->outputs; output; output = output->next) {
         spv_spend(t, output->slot_count + 1);
         for (uint32_t i = 0; i < output->slot_count; i++) {
             const struct spv_slot *slot = &output->slots[i];

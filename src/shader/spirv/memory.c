@@ -97,7 +97,7 @@ load_descriptors(struct spv *t, const struct spv_pointer *pointer, ir_val *scala
 
     spv_require(t,
                 type->kind >= SPV_IMAGE && type->kind <= SPV_SAMPLED_IMAGE &&
-                    pointer->space == SPV_SPACE_DESCRIPTOR,
+                    pointer->space == SPV_SPACE_DESCRIPTOR && pointer->variable,
                 "the descriptor is neither an image nor a sampler");
     const struct spv_decorations *decorations = &pointer->variable->decorations;
     ir_val index = spv_position(t, pointer);

@@ -19,6 +19,8 @@ from_scalars(struct spv *t, const struct spv_value *value)
         pointer.offset = value->scalars[SPV_POINTER_OFFSET];
         pointer.limit = value->scalars[SPV_POINTER_LIMIT];
         pointer.access = t->has_coherent_memory ? SPV_COHERENT : 0;
+        if (spv_points_to_buffers(value->type))
+            pointer.space = SPV_SPACE_DESCRIPTOR;
     } else if (pointer.storage == SpvStorageClassWorkgroup) {
         pointer.base = ir_shared(t->b);
         pointer.offset = ir_isub_i(t->b, value->scalars[0], SHARED_BIAS);
@@ -36,23 +38,38 @@ spv_position(struct spv *t, const struct spv_pointer *pointer)
                            : ir_i32(t->b, pointer->first);
 }
 
+/* Stands for the address of an array of buffers, and leaves room for any position in it. */
+static ir_val
+buffer_array_base(struct spv *t, const struct spv_variable *variable)
+{
+    return ir_i64(t->b, (uint64_t)variable->id << 32);
+}
+
+static ir_val
+base_of(struct spv *t, const struct spv_pointer *pointer)
+{
+    if (pointer->space == SPV_SPACE_DESCRIPTOR && pointer->storage == SpvStorageClassStorageBuffer)
+        return pointer->variable ? buffer_array_base(t, pointer->variable) : pointer->base;
+    spv_require(t, pointer->space == SPV_SPACE_MEMORY, "the pointer has no address");
+    return pointer->base;
+}
+
 static ir_val
 whole_address(struct spv *t, const struct spv_pointer *pointer)
 {
-    spv_require(t, pointer->space == SPV_SPACE_MEMORY, "the pointer has no address");
-    return ir_iadd(t->b, pointer->base, ir_u2u(t->b, IR_I64, spv_position(t, pointer)));
+    ir_val base = base_of(t, pointer);
+    return ir_iadd(t->b, base, ir_u2u(t->b, IR_I64, spv_position(t, pointer)));
 }
 
 ir_val *
 spv_pointer_scalars(struct spv *t, const struct spv_pointer *pointer, const struct spv_type *type)
 {
-    spv_require(t, pointer->space == SPV_SPACE_MEMORY, "this pointer cannot be a variable pointer");
     ir_val *scalars = spv_new_scalars(t, type);
 
     if (type->storage == SpvStorageClassStorageBuffer) {
-        scalars[SPV_POINTER_BASE] = pointer->base;
+        scalars[SPV_POINTER_BASE] = base_of(t, pointer);
         scalars[SPV_POINTER_OFFSET] = spv_position(t, pointer);
-        scalars[SPV_POINTER_LIMIT] = pointer->limit;
+        scalars[SPV_POINTER_LIMIT] = pointer->limit ? pointer->limit : ir_i32(t->b, 0);
     } else if (type->storage == SpvStorageClassWorkgroup) {
         scalars[0] = ir_iadd_i(t->b, spv_position(t, pointer), SHARED_BIAS);
     } else {
@@ -145,11 +162,9 @@ step_to_member(struct spv *t, struct spv_pointer *pointer, ir_val index)
     pointer->first +=
         pointer->space == SPV_SPACE_MEMORY ? decorations->offset_B : member->first_scalar;
 
-    const struct spv_type *inner = member->type;
-    while (inner->kind == SPV_ARRAY)
-        inner = inner->element;
+    const bool has_matrices = spv_without_arrays(member->type)->kind == SPV_MATRIX;
     pointer->matrices = (struct spv_matrix_layout){
-        .stride_B = inner->kind == SPV_MATRIX ? decorations->matrix_stride_B : 0,
+        .stride_B = has_matrices ? decorations->matrix_stride_B : 0,
         .row_major = decorations->flags & SPV_ROW_MAJOR,
     };
 }
@@ -186,18 +201,49 @@ descriptor_count(const struct spv_type *type)
     return type->kind == SPV_ARRAY ? type->length * descriptor_count(type->element) : 1;
 }
 
+static ir_val
+find_buffer(struct spv *t, const struct spv_variable *variable, ir_val index)
+{
+    return ir_buffer(t->b, variable->decorations.set, variable->decorations.binding, index);
+}
+
+/* A variable pointer may lead into any array of its block. Those that it does not lead into get an
+ * index out of range, as their sets need not be valid. */
+static void
+open_any_buffer(struct spv *t, struct spv_pointer *pointer, ir_val index)
+{
+    struct ir_builder *b = t->b;
+    ir_val chosen = pointer->base;
+    pointer->base = ir_i64(b, 0);
+    pointer->limit = ir_i32(b, 0);
+
+    for (const struct spv_variable *array = t->buffer_arrays; array; array = array->next) {
+        spv_spend(t, 1);
+        if (spv_without_arrays(array->type->element) != pointer->type)
+            continue;
+        ir_val is_chosen = ir_ieq(b, chosen, buffer_array_base(t, array));
+        ir_val buffer =
+            find_buffer(t, array, ir_select(b, is_chosen, index, ir_i32(b, UINT32_MAX)));
+        pointer->base = ir_select(b, is_chosen, buffer->results[0], pointer->base);
+        pointer->limit = ir_select(b, is_chosen, buffer->results[1], pointer->limit);
+    }
+}
+
 void
 spv_open_buffer(struct spv *t, struct spv_pointer *pointer)
 {
     if (pointer->storage == SpvStorageClassUniformConstant || pointer->type->kind == SPV_ARRAY)
         return;
 
-    const struct spv_decorations *decorations = &pointer->variable->decorations;
-    ir_val buffer =
-        ir_buffer(t->b, decorations->set, decorations->binding, spv_position(t, pointer));
+    ir_val index = spv_position(t, pointer);
+    if (pointer->variable) {
+        ir_val buffer = find_buffer(t, pointer->variable, index);
+        pointer->base = buffer->results[0];
+        pointer->limit = buffer->results[1];
+    } else {
+        open_any_buffer(t, pointer, index);
+    }
     pointer->space = SPV_SPACE_MEMORY;
-    pointer->base = buffer->results[0];
-    pointer->limit = buffer->results[1];
     pointer->first = 0;
     pointer->offset = NULL;
     pointer->access |= pointer->type->flags;

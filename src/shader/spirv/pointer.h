@@ -25,9 +25,11 @@ struct spv_slot {
 };
 
 struct spv_variable {
+    uint32_t id;
     enum spv_space space;
     struct spv_type *type; /* of the pointer */
     struct spv_decorations decorations;
+    struct spv_variable *next; /* among the outputs, or among the arrays of storage buffers */
 
     ir_var local;
     struct spv_id *constant; /* what a table holds */
@@ -38,7 +40,6 @@ struct spv_variable {
     struct spv_slot *slots; /* for each scalar of one vertex */
     uint32_t slot_count;
     bool is_per_vertex; /* its outermost array picks a vertex */
-    struct spv_variable *next_output;
 };
 
 /* How the matrices of a struct member lie in memory. */
@@ -50,8 +51,8 @@ struct spv_matrix_layout {
 struct spv_pointer {
     enum spv_space space;
     SpvStorageClass storage;
-    struct spv_type *type; /* of the pointee */
-    struct spv_variable *variable;
+    struct spv_type *type;         /* of the pointee */
+    struct spv_variable *variable; /* NULL in a variable pointer */
     uint32_t access; /* enum spv_decoration_flags, gathered on the way from the variable */
 
     /* The position is `first + offset`. `offset` may be NULL. Where positions count scalars, it is
@@ -59,7 +60,7 @@ struct spv_pointer {
     uint32_t first, span, step;
     ir_val offset;
 
-    /* Memory. */
+    /* Memory. In a variable pointer to an array of buffers, `base` tells the variables apart. */
     ir_val base, limit;
     struct spv_matrix_layout matrices;
 

@@ -136,7 +136,8 @@ struct spv {
     bool allows_shared_blocks, has_shared_blocks;  /* Workgroup blocks with an explicit layout */
     bool has_coherent_memory;
     uint32_t zeroed_shared_B;
-    struct spv_variable *outputs; /* those that are kept in local variables */
+    struct spv_variable *outputs;       /* those that are kept in local variables */
+    struct spv_variable *buffer_arrays; /* of storage buffers */
 
     /* Where translation stands. */
     struct spv_instruction at;

@@ -101,6 +101,23 @@ spv_is_address(const struct spv_type *type)
     return type->kind == SPV_POINTER && type->storage == SpvStorageClassPhysicalStorageBuffer;
 }
 
+/* The type itself, or the element of its innermost array. */
+static inline const struct spv_type *
+spv_without_arrays(const struct spv_type *type)
+{
+    while (type->kind == SPV_ARRAY)
+        type = type->element;
+    return type;
+}
+
+/* Whether a pointer leads to an array of storage buffers, rather than to bytes. */
+static inline bool
+spv_points_to_buffers(const struct spv_type *type)
+{
+    return type->storage == SpvStorageClassStorageBuffer && type->element->kind == SPV_ARRAY &&
+           spv_without_arrays(type->element)->flags & SPV_BLOCK;
+}
+
 /* What a scalar occupies in memory. */
 static inline enum ir_type
 spv_stored_type(enum ir_type type)

@@ -101,8 +101,18 @@ declare_output(struct spv *t, struct spv_variable *variable)
     }
     variable->space = SPV_SPACE_LOCAL;
     variable->local = spv_new_local(t, variable->type->element);
-    variable->next_output = t->outputs;
+    variable->next = t->outputs;
     t->outputs = variable;
+}
+
+static void
+declare_descriptor(struct spv *t, struct spv_variable *variable)
+{
+    variable->space = SPV_SPACE_DESCRIPTOR;
+    if (spv_points_to_buffers(variable->type)) {
+        variable->next = t->buffer_arrays;
+        t->buffer_arrays = variable;
+    }
 }
 
 /* Yields false for a variable of some other entry point. */
@@ -135,7 +145,7 @@ declare(struct spv *t, struct spv_variable *variable)
     case SpvStorageClassUniformConstant:
     case SpvStorageClassUniform:
     case SpvStorageClassStorageBuffer:
-        variable->space = SPV_SPACE_DESCRIPTOR;
+        declare_descriptor(t, variable);
         return true;
     default:
         spv_fail(t, "storage class %u is unsupported", variable->type->storage);
@@ -167,6 +177,7 @@ variable(struct spv *t)
                 "storage class %u is not allowed here", type->storage);
 
     struct spv_variable *declared = spv_new(t, struct spv_variable, 1);
+    declared->id = t->at.result;
     declared->type = type;
     declared->decorations = spv_decorations(t, t->at.result);
     if (!declare(t, declared))
