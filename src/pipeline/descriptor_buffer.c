@@ -1,4 +1,6 @@
 /* VK_EXT_descriptor_buffer: the same bytes as in a set, in the application's memory. */
+#include <string.h>
+
 #include "device/device.h"
 #include "pipeline/descriptor_set.h"
 #include "pipeline/texture/descriptor.h"

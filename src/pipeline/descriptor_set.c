@@ -1,5 +1,7 @@
 #include "pipeline/descriptor_set.h"
 
+#include <string.h>
+
 #include "memory/buffer_view.h"
 #include "memory/image_view.h"
 #include "pipeline/texture/descriptor.h"

@@ -1,6 +1,7 @@
 #include "pipeline/set_layout.h"
 
 #include <stdlib.h>
+#include <string.h>
 
 #include "device/device.h"
 #include "pipeline/texture/descriptor.h"

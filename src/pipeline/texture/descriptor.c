@@ -1,5 +1,7 @@
 #include "pipeline/texture/descriptor.h"
 
+#include <string.h>
+
 #include "memory/image_view.h"
 #include "pipeline/texture/sampler.h"
 

@@ -1,10 +1,7 @@
 /* Writing the descriptors of shader/texture/descriptor.h. Pure functions. */
 #pragma once
 
-#include <string.h>
-
 #include "format/layout.h"
-#include "shader/shader.h"
 #include "shader/texture/descriptor.h"
 
 struct bw_image_view;
@@ -19,15 +16,3 @@ void bw_write_texel_buffer_descriptor(struct bw_texel_buffer_descriptor *descrip
                                       VkFormat format, bw_address address, uint64_t range_B);
 void bw_write_sampler_descriptor(struct bw_sampler_descriptor *descriptor,
                                  const struct bw_sampler *sampler);
-
-/* The state in an image or texel buffer descriptor and a sampler descriptor. Either may be NULL. */
-static inline struct bw_texture_state
-bw_read_texture_state(const void *image, const void *sampler)
-{
-    struct bw_texture_state state = {0};
-    if (image)
-        memcpy(&state.image, image, sizeof(state.image));
-    if (sampler)
-        memcpy(&state.sampler, sampler, sizeof(state.sampler));
-    return state;
-}
