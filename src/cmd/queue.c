@@ -20,11 +20,27 @@ bw_batch_destroy(struct bw_batch *batch)
     free(batch);
 }
 
+static bool
+does_more_than_signal(const struct bw_batch *batch)
+{
+    return batch->wait_count || batch->cmd_buffer_count || batch->sparse || batch->host_work;
+}
+
+static void
+apply_sparse_binds(struct bw_device *device, struct bw_batch *batch)
+{
+    if (!bw_device_is_lost(device) && bw_sparse_batch_apply(batch->sparse) != VK_SUCCESS)
+        bw_device_lose(device, "a sparse bind failed");
+    bw_sparse_batch_destroy(batch->sparse);
+    batch->sparse = NULL;
+}
+
 /* A lost device skips the work but still signals, so that no other process waits for ever. */
 static void
 run_batch(struct bw_queue *queue, struct bw_batch *batch)
 {
     struct bw_device *device = queue->device;
+    const bool has_work = does_more_than_signal(batch);
     for (uint32_t i = 0; i < batch->wait_count; i++)
         bw_wait_on_queue(device, batch->waits[i]);
 
@@ -34,14 +50,11 @@ run_batch(struct bw_queue *queue, struct bw_batch *batch)
         bw_executor_run(queue, batch);
         bw_memory_work_done(device);
     }
-    if (batch->sparse) {
-        if (!bw_device_is_lost(device) && bw_sparse_batch_apply(batch->sparse) != VK_SUCCESS)
-            bw_device_lose(device, "a sparse bind failed");
-        bw_sparse_batch_destroy(batch->sparse);
-        batch->sparse = NULL;
-    }
+    if (batch->sparse)
+        apply_sparse_binds(device, batch);
     if (batch->host_work)
         batch->host_work(batch->host_data, &queue->worker);
+    queue->working_batches -= has_work;
 
     for (uint32_t i = 0; i < batch->signal_count; i++)
         bw_point_signal(batch->signals[i]);
@@ -95,6 +108,11 @@ bw_queue_push(struct bw_queue *queue, struct bw_batch *batch)
 {
     struct bw_device *device = queue->device;
     const bool was_idle = device->pending_batches++ == 0;
+
+    /* Programs, the CTS among them, use a sparse image on the host without waiting for its bind. */
+    if (batch->sparse && !batch->wait_count && !queue->working_batches)
+        apply_sparse_binds(device, batch);
+    queue->working_batches += does_more_than_signal(batch);
 
     pthread_mutex_lock(&queue->lock);
     bw_list_append(&queue->batches, &batch->link);

@@ -33,6 +33,7 @@ struct bw_queue {
     struct bw_list batches;
     struct bw_notifier submitted;
     atomic_uint pending_batches;
+    atomic_uint working_batches; /* those of them that have more left to do than signal */
     atomic_bool stopping;
     bool has_thread;
     pthread_t thread;
@@ -60,7 +61,7 @@ void bw_queues_finish(struct bw_device *device);
 /* Makes sure that bw_queue_push() can follow. */
 VkResult bw_queue_prepare(struct bw_queue *queue);
 
-/* Hands a batch over to the queue's thread. */
+/* Hands a batch over to the queue's thread. Sparse binds that nothing holds up are done at once. */
 void bw_queue_push(struct bw_queue *queue, struct bw_batch *batch);
 
 void bw_batch_destroy(struct bw_batch *batch);

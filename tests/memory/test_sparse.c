@@ -1,4 +1,5 @@
 #include "helpers.h"
+#include "util/vulkan.h"
 
 #define BLOCK_WORDS (BLOCK_B / 4)
 #define RESIDENT_BUFFER                                                            \
@@ -122,6 +123,32 @@ TEST(a_mip_tail_holds_the_small_levels)
     const struct kit_image *image = kit_image_adopt(dev, handle, &info);
     for (uint32_t level = 2; level < info.mipLevels; level++)
         expect_all(kit_image_read(dev, image, .level = level), 65536 >> 2 * level, 0x05050505);
+}
+
+TEST(a_bind_that_nothing_holds_up_is_done_at_once)
+{
+    struct kit_device *dev =
+        kit_open(.extensions = {"VK_EXT_host_image_copy"}, .no_validation = true);
+    VkImageCreateInfo info = image_info(128, 128, RESIDENT_IMAGE);
+    info.usage |= VK_IMAGE_USAGE_HOST_TRANSFER_BIT_EXT;
+    VkImage image = KIT_CREATE(dev, Image, &info);
+    VkDeviceMemory memory = blocks_for(dev, image_needs(dev, image, 0), 1, KIT_HOST_MEMORY);
+    const uint32_t *words = map(dev, memory), texel = 0x12345678;
+    const VkSparseImageMemoryBind all = {{VK_IMAGE_ASPECT_COLOR_BIT}, {0}, info.extent, memory};
+    const VkMemoryToImageCopyEXT *first_texel =
+        NEW(VkMemoryToImageCopyEXT, MEMORY_TO_IMAGE_COPY_EXT, .pHostPointer = &texel,
+            .imageSubresource = {VK_IMAGE_ASPECT_COLOR_BIT, 0, 0, 1}, .imageExtent = {1, 1, 1});
+
+    KIT_OK(vkQueueBindSparse(dev->queue, 1,
+                             NEW(VkBindSparseInfo, BIND_SPARSE_INFO, .imageBindCount = 1,
+                                 .pImageBinds = &(VkSparseImageMemoryBindInfo){image, 1, &all}),
+                             VK_NULL_HANDLE));
+    KIT_OK(KIT_PROC(dev, vkCopyMemoryToImageEXT)(
+        dev->handle,
+        NEW(VkCopyMemoryToImageInfoEXT, COPY_MEMORY_TO_IMAGE_INFO_EXT, .dstImage = image,
+            .dstImageLayout = VK_IMAGE_LAYOUT_GENERAL, .regionCount = 1, .pRegions = first_texel)));
+    KIT_OK(vkQueueWaitIdle(dev->queue));
+    ck_assert_uint_eq(words[0], texel);
 }
 
 TEST(binds_that_would_go_astray_are_refused)
