@@ -58,13 +58,25 @@ binding_stride_B(const VkDescriptorSetLayoutCreateInfo *info, uint32_t index)
     return stride_B;
 }
 
-static bool
-has_variable_count(const VkDescriptorSetLayoutCreateInfo *info, uint32_t index)
+static VkDescriptorBindingFlags
+binding_flags(const VkDescriptorSetLayoutCreateInfo *info, uint32_t index)
 {
     const VkDescriptorSetLayoutBindingFlagsCreateInfo *flags =
         bw_find_struct(info->pNext, DESCRIPTOR_SET_LAYOUT_BINDING_FLAGS_CREATE_INFO);
-    return flags && index < flags->bindingCount &&
-           (flags->pBindingFlags[index] & VK_DESCRIPTOR_BINDING_VARIABLE_DESCRIPTOR_COUNT_BIT);
+    return flags && index < flags->bindingCount ? flags->pBindingFlags[index] : 0;
+}
+
+static bool
+has_variable_count(const VkDescriptorSetLayoutCreateInfo *info, uint32_t index)
+{
+    return binding_flags(info, index) & VK_DESCRIPTOR_BINDING_VARIABLE_DESCRIPTOR_COUNT_BIT;
+}
+
+static bool
+is_partially_bound(const VkDescriptorSetLayoutCreateInfo *info, uint32_t index)
+{
+    return (info->flags & VK_DESCRIPTOR_SET_LAYOUT_CREATE_DESCRIPTOR_BUFFER_BIT_EXT) ||
+           (binding_flags(info, index) & VK_DESCRIPTOR_BINDING_PARTIALLY_BOUND_BIT);
 }
 
 static uint64_t
@@ -127,6 +139,7 @@ place_bindings(struct bw_set_shape *shape, const VkDescriptorSetLayoutCreateInfo
             .type = info->pBindings[i].descriptorType,
             .count = info->pBindings[i].descriptorCount,
             .stride_B = binding_stride_B(info, i),
+            .is_partially_bound = is_partially_bound(info, i),
         };
     }
     qsort(shape->bindings, shape->binding_count, sizeof(*shape->bindings), compare_bindings);

@@ -70,7 +70,9 @@ ir_can_speculate(const struct ir_instr *instr)
         return ir_is(instr, IR_PURE) && instr->op != IR_ASSUME_MAX;
     if (instr->flags & IR_MEM_VOLATILE)
         return false;
-    return instr->src[IR_SRC_LIMIT] || instr->flags & IR_MEM_FIELD;
+    /* A descriptor that no lane reaches may be stale, and then its limit protects nothing. */
+    return instr->flags & IR_MEM_FIELD ||
+           (instr->src[IR_SRC_LIMIT] && !(instr->flags & IR_MEM_DEVICE));
 }
 
 bool

@@ -64,6 +64,7 @@ enum ir_flags {
     IR_MEM_FIELD = 1 << 10,   /* valid whichever branches were taken, so it may leave them */
 
     IR_MEM_PADDED = 1 << 11, /* 16 bytes can be read at any address that is loaded from */
+    IR_MEM_GATED = 1 << 12,  /* the limit is all or nothing, and bounds no inactive lane */
 
     IR_SCAN_INCLUSIVE = 1 << 8,
     IR_NO_UNROLL = 1 << 9, /* loops */

@@ -10,7 +10,7 @@ describe_access(struct emitter *e, const struct ir_instr *instr, enum ir_type ty
         .offset = instr->src[IR_SRC_OFFSET],
         .limit = instr->src[IR_SRC_LIMIT],
         .flags = instr->flags,
-        .all_lanes = instr->src[IR_SRC_LIMIT] || instr->flags & IR_MEM_SAFE,
+        .all_lanes = ir_is_safe_in_all_lanes(instr),
         .shape = ir_address_shape(e->job->shapes, instr),
         .count = count,
         .size_B = ir_type_bits(type) / 8,

@@ -206,8 +206,7 @@ shape_of_load(const struct analysis *a, const struct ir_instr *load)
         return uniform;
 
     /* A shape must hold in inactive lanes too, so they must be free to load. */
-    const bool loads_all_lanes =
-        (load->src[IR_SRC_LIMIT] || load->flags & IR_MEM_SAFE) && !(load->flags & IR_MEM_VOLATILE);
+    const bool loads_all_lanes = ir_is_safe_in_all_lanes(load) && !(load->flags & IR_MEM_VOLATILE);
     return loads_all_lanes && ir_address_shape(a->shapes, load).run > 1 ? sources : varying;
 }
 

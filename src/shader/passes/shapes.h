@@ -62,3 +62,11 @@ ir_op_needs_range(enum ir_op op)
     return (op >= IR_UDIV && op <= IR_AND) || op == IR_USHR || op == IR_SSHR || op == IR_U2U ||
            op == IR_S2S;
 }
+
+/* Whether an access does no harm in the lanes that are inactive. */
+static inline bool
+ir_is_safe_in_all_lanes(const struct ir_instr *access)
+{
+    return access->flags & IR_MEM_SAFE ||
+           (access->src[IR_SRC_LIMIT] && !(access->flags & IR_MEM_GATED));
+}

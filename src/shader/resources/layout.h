@@ -29,7 +29,8 @@ struct bw_binding_layout {
     uint32_t type;  /* VkDescriptorType */
     uint32_t count; /* of descriptors, or of bytes in an inline uniform block */
     uint32_t offset_B, stride_B;
-    uint32_t dynamic_index; /* of its first element, among the set's dynamic buffers */
+    uint32_t dynamic_index;      /* of its first element, among the set's dynamic buffers */
+    uint32_t is_partially_bound; /* a descriptor that no invocation reaches may hold anything */
 };
 
 struct bw_set_bindings {

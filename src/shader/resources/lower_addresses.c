@@ -46,6 +46,7 @@ lower_access(struct ir_builder *b, const struct ir_instr *instr, ir_val *results
 
     /* A refused access is one with no room. */
     if (job->flags & BW_COMPILE_PROTECTED) {
+        access.flags |= src[IR_SRC_LIMIT] ? 0 : IR_MEM_GATED;
         ir_val limit = src[IR_SRC_LIMIT] ? src[IR_SRC_LIMIT] : ir_i32(b, UINT32_MAX);
         src[IR_SRC_LIMIT] =
             ir_select(b, allows(b, address, instr->op != IR_LOAD), limit, ir_i32(b, 0));

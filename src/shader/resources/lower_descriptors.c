@@ -132,8 +132,23 @@ lower_descriptor(struct ir_builder *b, const struct ir_instr *instr, ir_val *res
     return true;
 }
 
+/* Where a binding has to be valid whether or not it is reached, its loads may leave their loops. */
+static void
+allow_speculation(struct ir_instr *instr, void *layout)
+{
+    ir_val base = instr->op == IR_LOAD ? instr->src[IR_SRC_BASE] : NULL;
+    if (!base || base->op != IR_RESULT || base->parent->op != IR_BUFFER)
+        return;
+
+    const struct bw_binding_layout *binding = bw_shader_layout_binding(
+        layout, ir_descriptor_set(base->parent), ir_descriptor_binding(base->parent));
+    if (binding && !binding->is_partially_bound && instr->src[IR_SRC_LIMIT])
+        instr->flags |= IR_MEM_FIELD;
+}
+
 void
 bw_lower_descriptors(struct ir_shader *ir, const struct bw_compile_job *job)
 {
+    ir_walk(&ir->body, allow_speculation, (void *)job->layout);
     ir_rewrite(ir, lower_descriptor, (void *)job->layout);
 }
