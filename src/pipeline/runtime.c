@@ -29,11 +29,15 @@ pipeline_name(const struct bw_shader_env *env)
     return env->name && *env->name ? env->name : "(unnamed)";
 }
 
-/* Faults are alike if pipeline name, shader, kind, place and direction are. */
+/* Faults are alike if pipeline name, shader, kind, place and direction are. Those of protected work
+ * never count: that there is one, and its offset, may depend on a protected value. */
 static bool
 is_new_fault(const struct bw_shader_env *env, const char *kind, union bw_access access,
              uint64_t place)
 {
+    if (env->is_protected)
+        return false;
+
     struct bw_programs *programs = programs_of(env);
     const uint64_t fault[] = {(uintptr_t)kind, access.shader_id, access.writes, place};
     const char *name = pipeline_name(env);

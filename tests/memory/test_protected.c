@@ -2,6 +2,9 @@
  * Each attempt at a leak runs with two secrets, and must leave the same bytes behind. */
 #include "helpers.h"
 
+#include <fcntl.h>
+#include <unistd.h>
+
 #define WORDS ((size_t)64)
 #define SIZE_B (WORDS * 4)
 #define PROTECTED VK_MEMORY_PROPERTY_PROTECTED_BIT
@@ -26,11 +29,11 @@ static const VkBufferImageCopy whole = {.imageSubresource = {VK_IMAGE_ASPECT_COL
                                         .imageExtent = {8, 8, 1}};
 
 static struct vault
-open_vault(void)
+open_vault(const char *setting)
 {
     struct kit_device *dev =
         kit_open(.protected_queue = true, .no_validation = true, .capture_messages = true,
-                 .extensions = {"VK_KHR_external_memory_fd"});
+                 .extensions = {"VK_KHR_external_memory_fd"}, .settings = {setting});
     const VkBufferUsageFlags usage =
         (VK_BUFFER_USAGE_INDIRECT_BUFFER_BIT * 2 - 1) | VK_BUFFER_USAGE_SHADER_DEVICE_ADDRESS_BIT;
     struct kit_buffer *buffer = kit_alloc(dev, sizeof(*buffer));
@@ -257,7 +260,7 @@ try_to_leak(const struct vault *vault, attempt_fn *attempt, bool is_protected, u
 
 TEST_EACH(secrets_do_not_leak, attempts)
 {
-    const struct vault vault = open_vault();
+    const struct vault vault = open_vault(NULL);
     for (int is_protected = 0; is_protected <= 1; is_protected++) {
         const struct traces first = try_to_leak(&vault, attempts[_i], is_protected, 2);
         const struct traces second = try_to_leak(&vault, attempts[_i], is_protected, 5);
@@ -266,9 +269,123 @@ TEST_EACH(secrets_do_not_leak, attempts)
     }
 }
 
+TEST(strict_mode_reports_nothing_about_protected_work)
+{
+    const struct vault vault = open_vault("BINDWEED_CHECK=strict");
+    struct kit_device *dev = vault.dev;
+    const struct kit_pipeline *pipeline = kit_compute_pipeline(
+        dev, .bindings = {KIT_STORAGE(vault.buffer), KIT_STORAGE_IMAGE(vault.image)}, .source = R"(
+        layout(binding = 0) buffer Secret { uint secret[]; };
+        layout(binding = 1, rgba8) uniform image2D image;
+        layout(buffer_reference) buffer Word { uint word; };
+        void main() {
+            uint wild = 1024 + secret[0] * 16;
+            secret[wild] = Word(uint64_t(wild)).word;
+            imageStore(image, ivec2(wild), vec4(0));
+        })");
+    store_secret(&vault, 5);
+
+    for (int is_protected = 1; is_protected >= 0; is_protected--) {
+        VkCommandBuffer cmd = is_protected ? kit_begin_protected(dev) : kit_begin(dev);
+        kit_bind(cmd, pipeline);
+        vkCmdDispatch(cmd, 1, 1, 1);
+        kit_submit(dev, cmd, .is_protected = is_protected);
+        if (is_protected)
+            ck_assert_str_eq(kit_take_messages(dev), "");
+    }
+    expect_contains(kit_take_messages(dev), "offset 4096,");
+}
+
+static bool
+range_holds(uintptr_t start, uintptr_t end, uint32_t word)
+{
+    static char chunk[64 * KIB];
+    const int memory = open("/proc/self/mem", O_RDONLY | O_CLOEXEC);
+    bool found = false;
+    for (ssize_t size_B = 1; !found && start < end && size_B > 0; start += size_B) {
+        size_B = pread(memory, chunk, BW_MIN(sizeof(chunk), end - start), (off_t)start);
+        found = size_B > 0 && memmem(chunk, size_B, &word, sizeof(word));
+    }
+    close(memory);
+    return found;
+}
+
+/* Bins are mappings of a few megabytes or more that are left out of core dumps. Scratch memory is
+ * smaller here, and a sanitizer's shadow larger. */
+static bool
+bins_hold(uint32_t word)
+{
+    FILE *maps = fopen("/proc/self/smaps", "re");
+    ck_assert_ptr_nonnull(maps);
+    bool found = false;
+    uintptr_t start = 0, end = 0;
+    for (char line[512], *rest; !found && fgets(line, sizeof(line), maps);) {
+        const uintptr_t number = strtoull(line, &rest, 16);
+        if (*rest == '-') {
+            start = number;
+            end = strtoull(rest + 1, NULL, 16);
+        } else if (strstr(line, "VmFlags: rd wr") && strstr(line, " dd")) {
+            found =
+                end - start >= 2 * MIB && end - start <= 128 * MIB && range_holds(start, end, word);
+        }
+    }
+    (void)fclose(maps);
+    return found;
+}
+
+TEST_LOOP(only_an_unprotected_pass_leaves_its_vertices_in_the_bins, 2)
+{
+    const struct vault vault = open_vault(NULL);
+    struct kit_device *dev = vault.dev;
+    const bool is_protected = _i;
+    const uint32_t input = 0x12345678;
+    store_secret(&vault, input);
+
+    VkCommandBuffer cmd = is_protected ? kit_begin_protected(dev) : kit_begin(dev);
+    const struct kit_draw draw = {
+        .colors = {is_protected ? vault.image : kit_image(dev, .width_px = 8, .height_px = 8)},
+        .bindings = {KIT_UNIFORM(is_protected ? vault.buffer : kit_buffer(dev, 4, &input))},
+        .vertex = R"(
+        layout(binding = 0) uniform Constant { uint constant; };
+        layout(location = 0) flat out uint word;
+        void main() {
+            word = constant * 7;
+            gl_Position = vec4(gl_VertexIndex & 1, gl_VertexIndex >> 1, 0, 1);
+        })",
+        .fragment = R"(
+        layout(location = 0) flat in uint word;
+        layout(location = 0) out vec4 color;
+        void main() { color = vec4(word % 255) / 255; })",
+    };
+    record_draw(&vault, cmd, &draw);
+    kit_submit(dev, cmd, .is_protected = is_protected);
+    ck_assert(bins_hold(input * 7) != is_protected);
+}
+
+TEST(checking_for_protection_follows_no_index_of_an_idle_lane)
+{
+    struct kit_device *dev = kit_open(.protected_queue = true);
+    const struct {
+        uint64_t table;
+        uint32_t indices[4];
+    } push = {kit_buffer(dev, 16, (uint32_t[]){1, 2, 3, 4})->address, {3, 1 << 28, 1, 3 << 28}};
+    struct kit_buffer *out = kit_buffer(dev, sizeof(uint32_t[16]), NULL);
+    kit_compute(dev, .push = KIT_PUSH(push), .bindings = {KIT_STORAGE(out)}, .source = R"(
+        layout(local_size_x = 4, local_size_y = 4) in;
+        layout(buffer_reference) buffer Table { uint words[4]; };
+        layout(push_constant) uniform Push { Table table; uint indices[4]; };
+        layout(binding = 0) buffer Out { uint results[]; };
+        void main() {
+            uint index = indices[gl_LocalInvocationID.y];
+            if (index < 4)
+                results[gl_LocalInvocationIndex] = table.words[index];
+        })");
+    expect_words(out->u32, (uint32_t[16]){4, 4, 4, 4, 0, 0, 0, 0, 2, 2, 2, 2}, 16);
+}
+
 TEST(only_protected_work_changes_protected_memory)
 {
-    const struct vault vault = open_vault();
+    const struct vault vault = open_vault(NULL);
     struct kit_device *dev = vault.dev;
     store_secret(&vault, 5);
     fill(dev, 0, vault.buffer->handle, 0, SIZE_B, 1);
@@ -292,7 +409,7 @@ TEST(only_protected_work_changes_protected_memory)
 
 TEST(protected_memory_is_not_mapped_exported_or_dumped)
 {
-    const struct vault vault = open_vault();
+    const struct vault vault = open_vault(NULL);
     struct kit_device *dev = vault.dev;
     void *data;
     VkDeviceMemory memory;
