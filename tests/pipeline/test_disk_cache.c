@@ -1,9 +1,15 @@
 /* The disk cache. */
 #include "cached.h"
 
+#include <errno.h>
 #include <limits.h>
+#include <linux/capability.h>
+#include <linux/filter.h>
+#include <linux/seccomp.h>
+#include <sys/prctl.h>
 #include <sys/resource.h>
 #include <sys/stat.h>
+#include <sys/syscall.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
@@ -15,8 +21,7 @@ compile_first(void *data)
 
 TEST(another_process_finds_the_code)
 {
-    char nothing;
-    test_in_child(compile_first, &nothing, sizeof(nothing));
+    test_in_child(compile_first, NULL, 0);
 
     struct kit_device *dev = kit_open(.no_validation = true);
     ck_assert(run_triple(dev, VK_NULL_HANDLE, 1));
@@ -38,8 +43,7 @@ is_back_end_loaded(void)
 
 TEST(hits_do_not_load_llvm)
 {
-    char nothing;
-    test_in_child(compile_first, &nothing, sizeof(nothing));
+    test_in_child(compile_first, NULL, 0);
 
     struct kit_device *dev = kit_open(.no_validation = true);
     run_triple(dev, VK_NULL_HANDLE, 1);
@@ -107,13 +111,65 @@ make_file(const char *name)
     ck_assert(file && !fclose(file));
 }
 
-/* Permissions would not stop a test that runs as root. */
 TEST(a_folder_that_cannot_be_made_only_costs_time)
 {
     make_file("bindweed");
     struct kit_device *dev = kit_open(.no_validation = true);
     ck_assert(!run_triple(dev, VK_NULL_HANDLE, 1));
     ck_assert(!run_triple(dev, VK_NULL_HANDLE, 1));
+}
+
+/* Root ignores permissions while it has capabilities. Threads that start later have none either. */
+static void
+drop_capabilities(void)
+{
+    struct __user_cap_header_struct header = {_LINUX_CAPABILITY_VERSION_3};
+    struct __user_cap_data_struct none[_LINUX_CAPABILITY_U32S_3] = {0};
+    ck_assert(!syscall(SYS_capset, &header, none));
+}
+
+TEST(a_read_only_folder_still_gives_hits)
+{
+    test_in_child(compile_first, NULL, 0);
+    const unsigned count = visit_disk_entries(NULL, NULL);
+    ck_assert(!chdir(test_directory()) && !chmod("bindweed/ledger", 0400) &&
+              !chmod("bindweed", 0500));
+    drop_capabilities();
+
+    struct kit_device *dev = kit_open(.no_validation = true);
+    ck_assert(run_triple(dev, VK_NULL_HANDLE, 1));
+    ck_assert(!run_triple(dev, VK_NULL_HANDLE, 2));
+    ck_assert_uint_eq(visit_disk_entries(NULL, NULL), count);
+    ck_assert(!chmod("bindweed", 0700));
+}
+
+/* From now on, a write() larger than Check's own finds the disk full. */
+static void
+fill_the_disk(void)
+{
+    struct sock_filter steps[] = {
+        BPF_STMT(BPF_LD | BPF_W | BPF_ABS, offsetof(struct seccomp_data, nr)),
+        BPF_JUMP(BPF_JMP | BPF_JEQ | BPF_K, SYS_write, 0, 3),
+        BPF_STMT(BPF_LD | BPF_W | BPF_ABS, offsetof(struct seccomp_data, args[2])),
+        BPF_JUMP(BPF_JMP | BPF_JGT | BPF_K, 400, 0, 1),
+        BPF_STMT(BPF_RET | BPF_K, SECCOMP_RET_ERRNO | ENOSPC),
+        BPF_STMT(BPF_RET | BPF_K, SECCOMP_RET_ALLOW),
+    };
+    ck_assert(!prctl(PR_SET_NO_NEW_PRIVS, 1, 0, 0, 0) &&
+              !prctl(PR_SET_SECCOMP, SECCOMP_MODE_FILTER,
+                     &(struct sock_fprog){BW_ARRAY_SIZE(steps), steps}));
+}
+
+TEST(a_full_disk_still_gives_hits_and_keeps_no_draft)
+{
+    test_in_child(compile_first, NULL, 0);
+    const unsigned count = visit_disk_entries(NULL, NULL);
+    fill_the_disk();
+
+    struct kit_device *dev = kit_open(.no_validation = true);
+    ck_assert(!run_triple(dev, VK_NULL_HANDLE, 2));
+    ck_assert(run_triple(dev, VK_NULL_HANDLE, 1));
+    ck_assert_uint_eq(visit_disk_entries(NULL, NULL), count);
 }
 
 TEST(a_limit_on_file_sizes_raises_no_signal)
