@@ -58,6 +58,9 @@ struct place_name {
 static struct place_name
 name_place(uint64_t place)
 {
+    if (place == BW_SHARED_PLACE)
+        return (struct place_name){"shared memory"};
+
     struct place_name name = {"a descriptor chosen at run time"};
     if (place != BW_UNKNOWN_PLACE)
         snprintf(name.text, sizeof(name.text), "set %u, binding %u", (uint32_t)(place >> 32),

@@ -94,6 +94,29 @@ TEST(a_pipeline_may_be_renamed_while_a_queue_has_it_bound)
     expect_contains(kit_take_messages(dev), "\"before\" writes out of range");
 }
 
+TEST(an_index_beyond_shared_memory_is_reported)
+{
+    struct kit_device *dev = open_with("BINDWEED_CHECK=strict");
+    struct kit_buffer *shift = kit_buffer(dev, sizeof(uint32_t), NULL);
+    struct kit_pipeline *pipeline =
+        kit_compute_pipeline(dev, .bindings = {KIT_STORAGE(shift)}, .source = R"(
+        layout(local_size_x = 40) in;
+        layout(binding = 0) buffer Shift { uint shift; };
+        shared uint cells[40];
+        void main() {
+            cells[gl_LocalInvocationIndex + shift] = 0;
+            barrier();
+            shift = cells[39 - gl_LocalInvocationIndex];
+        })");
+
+    run_named(dev, pipeline, "tiler", VK_SUCCESS);
+    ck_assert_str_eq(kit_take_messages(dev), "");
+    shift->u32[0] = 1;
+    run_named(dev, pipeline, "tiler", VK_SUCCESS);
+    expect_contains(kit_take_messages(dev),
+                    "\"tiler\" writes out of range: shared memory, offset 160, size 4");
+}
+
 TEST(a_guarded_read_is_no_fault)
 {
     struct kit_device *dev = open_with("BINDWEED_CHECK=strict");

@@ -125,14 +125,15 @@ check_image(struct ir_builder *b, const struct bw_shader *shader, const struct i
 
 static void
 check_range(struct ir_builder *b, const struct bw_shader *shader, const struct ir_instr *instr,
-            union bw_access access)
+            uint64_t place, ir_val limit)
 {
+    const union bw_access access = describe_access(instr, shader);
     ir_val offset = wide_offset(b, instr);
-    ir_val range = ir_u2u(b, IR_I64, instr->src[IR_SRC_LIMIT]);
+    ir_val range = ir_u2u(b, IR_I64, limit);
 
     push_fault(b, shader, ir_ult(b, range, ir_iadd_i(b, offset, access.size_B)));
-    const ir_val args[] = {ir_arg(b, BW_ARG_ENV), ir_i64(b, access.bits),
-                           ir_i64(b, place_of(instr->src[IR_SRC_BASE])), offset, range};
+    const ir_val args[] = {ir_arg(b, BW_ARG_ENV), ir_i64(b, access.bits), ir_i64(b, place), offset,
+                           range};
     ir_call(b, ir_runtime_field(b, report_range), args, BW_ARRAY_SIZE(args));
     ir_pop(b);
 }
@@ -190,20 +191,24 @@ copy_if(struct ir_builder *b, ir_val condition, const struct ir_instr *instr, ir
 static bool
 check_access(struct ir_builder *b, const struct ir_instr *instr, ir_val *results, void *data)
 {
+    const struct bw_shader *shader = data;
     if (instr->op == IR_IMAGE || instr->op == IR_IMAGE_WRITE)
-        check_image(b, data, instr);
-
-    const bool is_access = instr->op == IR_LOAD || instr->op == IR_STORE || instr->op == IR_ATOMIC;
-    if (!is_access || !(instr->flags & IR_MEM_DEVICE))
+        check_image(b, shader, instr);
+    if (instr->op != IR_LOAD && instr->op != IR_STORE && instr->op != IR_ATOMIC)
+        return false;
+    if (instr->flags & IR_MEM_SHARED)
+        check_range(b, shader, instr, BW_SHARED_PLACE, ir_i32(b, shader->info.compute.shared_B));
+    if (!(instr->flags & IR_MEM_DEVICE))
         return false;
 
-    const union bw_access access = describe_access(instr, data);
+    const union bw_access access = describe_access(instr, shader);
     if (instr->src[IR_SRC_LIMIT]) {
-        check_freed(b, instr->src[IR_SRC_BASE], access, place_of(instr->src[IR_SRC_BASE]));
-        check_range(b, data, instr, access);
+        const uint64_t place = place_of(instr->src[IR_SRC_BASE]);
+        check_freed(b, instr->src[IR_SRC_BASE], access, place);
+        check_range(b, shader, instr, place, instr->src[IR_SRC_LIMIT]);
         return false;
     }
-    copy_if(b, check_address(b, data, instr, access), instr, results);
+    copy_if(b, check_address(b, shader, instr, access), instr, results);
     return true;
 }
 

@@ -12,6 +12,7 @@
 
 /* The set and binding of an access whose pointer was chosen at run time. */
 #define BW_UNKNOWN_PLACE UINT64_MAX
+#define BW_SHARED_PLACE (UINT64_MAX - 1) /* the workgroup's memory */
 
 /* A memory access that strict mode checks. */
 union bw_access {
