@@ -14,12 +14,6 @@ bw_list_init(struct bw_list *list)
     list->prev = list->next = list;
 }
 
-static inline bool
-bw_list_is_empty(const struct bw_list *list)
-{
-    return list->next == list;
-}
-
 static inline void
 bw_list_append(struct bw_list *list, struct bw_list *link)
 {
