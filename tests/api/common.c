@@ -118,3 +118,16 @@ expect_compute_works(struct kit_device *dev)
     for (uint32_t i = 0; i < WORDS; i++)
         expect(out->u32[i] == i * 7 + 1, "word %u is %u", i, out->u32[i]);
 }
+
+uint64_t
+proc_number(const char *path, const char *key, int base)
+{
+    FILE *file = fopen(path, "r");
+    expect(file, "cannot read %s", path);
+    char line[256];
+    while (fgets(line, sizeof(line), file) && strncmp(line, key, strlen(key)) != 0)
+        continue;
+    expect(!feof(file), "%s has no %s", path, key);
+    (void)fclose(file);
+    return strtoull(line + strlen(key), NULL, base);
+}

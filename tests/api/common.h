@@ -36,3 +36,6 @@ void signal_value(const struct kit_device *dev, VkSemaphore semaphore, uint64_t 
 
 /* Runs a compute shader that is large enough to use the worker pool, and checks its result. */
 void expect_compute_works(struct kit_device *dev);
+
+/* The number after `key` in a file of /proc. */
+uint64_t proc_number(const char *path, const char *key, int base);

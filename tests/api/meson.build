@@ -1,6 +1,7 @@
 driver_tests += {
   'api': files(
     'common.c',
+    'test_address_space.c',
     'test_allocation.c',
     'test_cmd_buffer.c',
     'test_commands.c',

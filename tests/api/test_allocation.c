@@ -2,6 +2,8 @@
  * object. The failed command is then repeated, so the program must still give its result. */
 #include "api/common.h"
 
+#include <dlfcn.h>
+
 static struct {
     unsigned calls, failing_call;
     int live;
@@ -269,6 +271,18 @@ run_program(struct run *run)
     vkDestroyDevice(run->device, &callbacks);
 }
 
+static void
+fail_each_call(void (*program)(struct run *run), struct run *run)
+{
+    heap.thread = pthread_self();
+    do {
+        heap.calls = 0;
+        heap.failing_call++;
+        program(run);
+        expect(heap.live == 0, "%d blocks leak when call %u fails", heap.live, heap.failing_call);
+    } while (heap.calls >= heap.failing_call);
+}
+
 TEST(any_allocation_may_fail)
 {
     struct run run = {
@@ -279,15 +293,35 @@ TEST(any_allocation_may_fail)
         .compute = kit_compile(VK_SHADER_STAGE_COMPUTE_BIT,
                                "layout(binding = 0) buffer B { uint n; }; void main() { n++; }", 0),
     };
-    heap.thread = pthread_self();
-    do {
-        heap.calls = 0;
-        heap.failing_call++;
-        run_program(&run);
-        expect(heap.live == 0, "%d blocks leak when call %u fails", heap.live, heap.failing_call);
-    } while (heap.calls >= heap.failing_call);
-
+    fail_each_call(run_program, &run);
     ck_assert_uint_gt(heap.calls, 30);
     free(run.vertex.words);
     free(run.compute.words);
+}
+
+/* Calls the library directly: the loader's own allocations differ from machine to machine. */
+static void
+run_instance(struct run *unused)
+{
+    void *library = dlopen(DRIVER_PATH, RTLD_NOW);
+    expect(library, "%s", dlerror());
+    const PFN_vkGetInstanceProcAddr get_proc =
+        (PFN_vkGetInstanceProcAddr)dlsym(library, "vk_icdGetInstanceProcAddr");
+    const VkInstanceCreateInfo info = {VK_STRUCTURE_TYPE_INSTANCE_CREATE_INFO};
+    VkInstance instance = VK_NULL_HANDLE;
+    uint32_t count = 0;
+
+#define CALL(name) ((PFN_##name)get_proc(instance, #name))
+    RETRIED(CALL(vkCreateInstance)(&info, &callbacks, &instance));
+    RETRIED(CALL(vkEnumeratePhysicalDevices)(instance, &count, NULL));
+    ck_assert_uint_eq(count, 3);
+    CALL(vkDestroyInstance)(instance, &callbacks);
+    dlclose(library);
+}
+
+TEST(any_allocation_of_an_instance_may_fail)
+{
+    setenv("BINDWEED_DEVICES", "3", true);
+    fail_each_call(run_instance, NULL);
+    ck_assert_uint_gt(heap.calls, 0);
 }

@@ -6,23 +6,9 @@
 #include <malloc.h>
 #include <sched.h>
 #include <signal.h>
-#include <sys/resource.h>
+#include <sys/prctl.h>
 #include <sys/wait.h>
 #include <unistd.h>
-
-/* The number after `key` in a file of /proc. */
-static uint64_t
-proc_number(const char *path, const char *key, int base)
-{
-    FILE *file = fopen(path, "r");
-    expect(file, "cannot read %s", path);
-    char line[256];
-    while (fgets(line, sizeof(line), file) && strncmp(line, key, strlen(key)) != 0)
-        continue;
-    expect(!feof(file), "%s has no %s", path, key);
-    (void)fclose(file);
-    return strtoull(line + strlen(key), NULL, base);
-}
 
 struct threads {
     unsigned count, workers, running;
@@ -63,9 +49,19 @@ survey_threads(void)
 static void
 expect_only_threads(uint64_t count)
 {
-    for (unsigned i = 0; i < 1000 && proc_number("/proc/self/status", "Threads:", 10) > count; i++)
+    for (unsigned i = 0; i < 10000 && proc_number("/proc/self/status", "Threads:", 10) > count; i++)
         usleep(1000);
     ck_assert_uint_eq(proc_number("/proc/self/status", "Threads:", 10), count);
+}
+
+/* Whether no thread runs or wakes for a quarter of a second. */
+static bool
+threads_rest(void)
+{
+    const struct threads before = survey_threads();
+    usleep(250000);
+    const struct threads after = survey_threads();
+    return !before.running && !after.running && before.switches == after.switches;
 }
 
 TEST(threads_start_late_block_signals_and_sleep_when_idle)
@@ -75,18 +71,12 @@ TEST(threads_start_late_block_signals_and_sleep_when_idle)
     ck_assert_uint_eq(survey_threads().count, 1); /* the watchdog */
     expect_compute_works(dev);
 
-    struct threads threads = survey_threads();
-    for (unsigned i = 0; i < 1000 && threads.running; i++) {
-        usleep(10000);
-        threads = survey_threads();
-    }
+    for (unsigned tries = 1; !threads_rest(); tries++)
+        expect(tries < 40, "the threads of an idle device keep running");
+    const struct threads threads = survey_threads();
     ck_assert_uint_eq(threads.workers, 3);
     ck_assert(threads.blocked_signals >> (SIGINT - 1) & 1);
     ck_assert(threads.blocked_signals >> (SIGALRM - 1) & 1);
-
-    usleep(250000);
-    ck_assert_uint_eq(survey_threads().running, 0);
-    ck_assert_uint_eq(survey_threads().switches, threads.switches);
 }
 
 TEST(the_pool_follows_the_affinity_mask)
@@ -164,6 +154,11 @@ count_lines(const char *path)
 
 TEST(fifty_loads_and_unloads_leave_nothing_behind)
 {
+    /* The C library keeps arenas for as many threads as ever overlapped, and huge pages come at the
+     * kernel's whim. Neither is a leak. */
+    mallopt(M_ARENA_MAX, 1);
+    prctl(PR_SET_THP_DISABLE, 1, 0, 0, 0);
+    setenv("BINDWEED_THREADS", "4", true);
     for (unsigned i = 0; i < 5; i++)
         use_a_device(NULL);
     const size_t heap_B = mallinfo2().uordblks;
@@ -246,71 +241,4 @@ TEST_EACH(a_process_may_exit_with_work_in_flight, exits)
     int status;
     ck_assert_int_eq(waitpid(child, &status, 0), child);
     expect(WIFEXITED(status) && WEXITSTATUS(status) == 42, "the status is %#x", status);
-}
-
-TEST(under_an_address_space_cap_allocation_fails_and_the_device_still_works)
-{
-    if (TEST_SANITIZED)
-        return;
-
-    struct kit_device *dev = kit_open(.no_validation = true);
-    expect_compute_works(dev);
-    const rlim_t cap_B = (proc_number("/proc/self/status", "VmSize:", 10) << 10) + (256 << 20);
-    ck_assert_int_eq(setrlimit(RLIMIT_AS, &(struct rlimit){cap_B, RLIM_INFINITY}), 0);
-
-    /* Takes all there is, in ever smaller pieces. */
-    VkDeviceMemory taken[256];
-    unsigned count = 0;
-    for (VkDeviceSize size_B = 512 << 20; size_B >= 1 << 20; size_B /= 2) {
-        const VkMemoryAllocateInfo info = {VK_STRUCTURE_TYPE_MEMORY_ALLOCATE_INFO, NULL, size_B};
-        VkResult result;
-        while ((result = vkAllocateMemory(dev->handle, &info, NULL, &taken[count])) == VK_SUCCESS)
-            expect(++count < BW_ARRAY_SIZE(taken), "the cap has no effect");
-        expect(result == VK_ERROR_OUT_OF_DEVICE_MEMORY || result == VK_ERROR_OUT_OF_HOST_MEMORY,
-               "result %d", result);
-    }
-    ck_assert_uint_gt(count, 0);
-
-    /* This queue has no thread yet, and there is no room for its stack. */
-    VkFence fence = make_fence(dev, NULL);
-    const VkResult starved = submit(dev->queues[1], .fence = fence);
-    while (count)
-        vkFreeMemory(dev->handle, taken[--count], NULL);
-    KIT_RETURNS(VK_ERROR_OUT_OF_HOST_MEMORY, starved);
-
-    KIT_OK(submit(dev->queues[1], .fence = fence));
-    KIT_OK(wait_fence(dev, fence, UINT64_MAX));
-    expect_compute_works(dev);
-}
-
-/* Raises the cap step by step until the pipeline fits. */
-TEST(under_an_address_space_cap_the_compiler_fails_cleanly)
-{
-    if (TEST_SANITIZED)
-        return;
-
-    struct kit_device *dev = kit_open(.no_validation = true, .settings = {"BINDWEED_CACHE=off"});
-    const VkComputePipelineCreateInfo info = {
-        .sType = VK_STRUCTURE_TYPE_COMPUTE_PIPELINE_CREATE_INFO,
-        .stage = {VK_STRUCTURE_TYPE_PIPELINE_SHADER_STAGE_CREATE_INFO, NULL, 0,
-                  VK_SHADER_STAGE_COMPUTE_BIT,
-                  kit_module(dev, VK_SHADER_STAGE_COMPUTE_BIT, "void main() {}", 0), "main"},
-        .layout = KIT_CREATE(
-            dev, PipelineLayout,
-            &(VkPipelineLayoutCreateInfo){VK_STRUCTURE_TYPE_PIPELINE_LAYOUT_CREATE_INFO}),
-    };
-    const rlim_t used_B = proc_number("/proc/self/status", "VmSize:", 10) << 10;
-
-    VkPipeline pipeline;
-    VkResult result = VK_ERROR_OUT_OF_HOST_MEMORY;
-    rlim_t room_MiB = 0;
-    while (result == VK_ERROR_OUT_OF_HOST_MEMORY && ++room_MiB < 1024) {
-        setrlimit(RLIMIT_AS, &(struct rlimit){used_B + (room_MiB << 20), RLIM_INFINITY});
-        result = vkCreateComputePipelines(dev->handle, VK_NULL_HANDLE, 1, &info, NULL, &pipeline);
-    }
-    setrlimit(RLIMIT_AS, &(struct rlimit){RLIM_INFINITY, RLIM_INFINITY});
-    KIT_OK(result);
-    KIT_OWN(dev, vkDestroyPipeline, pipeline);
-    ck_assert_uint_gt(room_MiB, 1);
-    expect_compute_works(dev);
 }

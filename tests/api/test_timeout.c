@@ -41,7 +41,7 @@ record_endless_draw(struct kit_device *dev, VkCommandBuffer cmd, const struct ki
 TEST_LOOP(a_runaway_shader_loses_the_device_and_is_named, 2)
 {
     struct kit_device *dev = kit_open(.no_validation = true, .capture_messages = true,
-                                      .settings = {"BINDWEED_TIMEOUT=500ms"});
+                                      .settings = {"BINDWEED_TIMEOUT=1"});
     struct kit_buffer *words = kit_buffer(dev, sizeof(uint32_t[3]), NULL);
     VkSemaphore never = make_timeline_semaphore(dev, 0, NULL);
     VkFence fence = make_fence(dev, NULL);
@@ -69,8 +69,7 @@ TEST_LOOP(a_runaway_shader_loses_the_device_and_is_named, 2)
 
 TEST(waiting_for_the_host_is_no_timeout)
 {
-    struct kit_device *dev =
-        kit_open(.no_validation = true, .settings = {"BINDWEED_TIMEOUT=200ms"});
+    struct kit_device *dev = kit_open(.no_validation = true, .settings = {"BINDWEED_TIMEOUT=1"});
     VkSemaphore gate = make_timeline_semaphore(dev, 0, NULL);
     VkEvent event =
         KIT_CREATE(dev, Event, &(VkEventCreateInfo){VK_STRUCTURE_TYPE_EVENT_CREATE_INFO});
@@ -82,7 +81,7 @@ TEST(waiting_for_the_host_is_no_timeout)
 
     KIT_OK(submit(dev->queue, .cmd = cmd, .fence = fence));
     KIT_OK(submit(dev->queues[1], .wait = gate, .wait_value = 1));
-    KIT_RETURNS(VK_TIMEOUT, wait_fence(dev, fence, 500000000));
+    KIT_RETURNS(VK_TIMEOUT, wait_fence(dev, fence, 1500000000));
     signal_value(dev, gate, 1);
     KIT_OK(vkSetEvent(dev->handle, event));
     KIT_OK(vkDeviceWaitIdle(dev->handle));

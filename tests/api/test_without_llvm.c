@@ -3,15 +3,7 @@
 
 #include <fcntl.h>
 #include <sys/sendfile.h>
-#include <sys/stat.h>
 #include <unistd.h>
-
-static void
-write_file(const char *path, const char *text)
-{
-    FILE *file = fopen(path, "w");
-    expect(file && fputs(text, file) >= 0 && !fclose(file), "cannot write %s", path);
-}
 
 /* Installs the driver's own library, and nothing else, in the test's folder. */
 static void
@@ -25,7 +17,7 @@ install_driver_alone(void)
     close(from);
     close(to);
 
-    write_file(
+    test_write_file(
         "icd.json",
         R"({"file_format_version": "1.0.0", "ICD": {"library_path": "./driver.so", "api_version": "1.3.0"}})");
     setenv("VK_DRIVER_FILES", "./icd.json", true);
@@ -35,15 +27,23 @@ install_driver_alone(void)
 TEST_LOOP(only_pipelines_fail, 2)
 {
     install_driver_alone();
-    if (_i) {
-        ck_assert_int_eq(mkdir("bindweed", 0700), 0);
-        write_file("bindweed/libbindweed_llvm.so", "not a library");
-    }
+    if (_i)
+        test_write_file("bindweed/libbindweed_llvm.so", "not a library");
 
     struct kit_device *dev = kit_open(.no_validation = true, .capture_messages = true);
     kit_compute_pipeline(dev, .source = "void main() {}",
                          .expected = VK_ERROR_INITIALIZATION_FAILED);
     expect_contains(kit_take_messages(dev), "cannot load LLVM");
+
+    /* This one would be compiled only at its first use. No cache may remember it as a success. */
+    const struct kit_image *image = kit_image(dev, VK_FORMAT_R32_UINT, 1, 1);
+    for (unsigned turn = 0; turn < 2; turn++) {
+        kit_compute_pipeline(dev, .bindings = {KIT_STORAGE_IMAGE(image)},
+                             .expected = VK_ERROR_INITIALIZATION_FAILED, .source = R"(
+        layout(binding = 0, r32ui) uniform uimage2D image;
+        void main() { imageStore(image, ivec2(0), uvec4(1)); })");
+        expect_contains(kit_take_messages(dev), "cannot load LLVM");
+    }
 
     const struct kit_draw draw = {
         .colors = {kit_image(dev, .width_px = 4, .height_px = 4)},

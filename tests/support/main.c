@@ -4,6 +4,7 @@
 #include <dlfcn.h>
 #include <ftw.h>
 #include <limits.h>
+#include <sys/stat.h>
 
 #define MAX_TESTS 2048
 #define TIMEOUT_S 120
@@ -28,6 +29,20 @@ const char *
 test_directory(void)
 {
     return own_directory;
+}
+
+void
+test_write_file(const char *name, const char *text)
+{
+    char path[2 * PATH_MAX];
+    snprintf(path, sizeof(path), "%s/%s", own_directory, name);
+    for (char *slash = strchr(path + 1, '/'); slash; slash = strchr(slash + 1, '/')) {
+        *slash = '\0';
+        mkdir(path, 0700);
+        *slash = '/';
+    }
+    FILE *file = fopen(path, "w");
+    expect(file && fputs(text, file) >= 0 && !fclose(file), "cannot write %s", path);
 }
 
 static void

@@ -55,6 +55,9 @@ void test_expect_contains(const char *file, int line, const char *text, const ch
 /* This test's own folder, at first empty. It is XDG_CACHE_HOME too. */
 const char *test_directory(void);
 
+/* Writes a file below that folder, with the folders that lead to it. */
+void test_write_file(const char *name, const char *text);
+
 /* Runs `body` in a new process, where the driver reads its settings anew, and copies `data` back.
  * Call it before this process opens a device. A failure in the child fails the test. */
 void test_in_child(void (*body)(void *data), void *data, size_t size_B);
