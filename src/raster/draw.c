@@ -76,6 +76,44 @@ record_env(struct bw_raster *raster, const struct bw_draw *draw, struct bw_draw_
     record->env = cache->env;
 }
 
+/* Whether the vertex shader has any effect. */
+static bool
+shades_vertices(const struct bw_draw_state *state, const struct bw_draw *draw)
+{
+    return !state->discards_all || draw->counters ||
+           bw_stage_info(draw->pipeline, BW_STAGE_VERTEX)->writes_memory;
+}
+
+/* Asks for both stages at once, so that a first use compiles them side by side. */
+static bool
+find_code(struct bw_raster *raster, const struct bw_draw *draw, bool needs_vertex_code)
+{
+    struct bw_draw_cache *cache = &raster->cache;
+    struct bw_program *const *programs = draw->pipeline->programs;
+    struct bw_variant_request requests[2];
+    unsigned count = 0;
+
+    if (cache->state->shades && !cache->fragment_code)
+        requests[count++] = (struct bw_variant_request){
+            programs[BW_STAGE_FRAGMENT], &bw_fragment_stage, &cache->fragment_key,
+            sizeof(cache->fragment_key), &cache->fragment_code};
+    if (needs_vertex_code && !cache->vertex_code)
+        requests[count++] = (struct bw_variant_request){
+            programs[BW_STAGE_VERTEX], &bw_vertex_stage, &cache->vertex_key,
+            sizeof(cache->vertex_key), &cache->vertex_code};
+    if (!count)
+        return true;
+
+    const bool found = bw_program_get_all(raster->worker, requests, count, draw->env);
+    struct bw_batch *batch = &raster->batch;
+    if (cache->fragment_code)
+        batch->fragment_scratch_B =
+            BW_MAX(batch->fragment_scratch_B, cache->fragment_code->scratch_B);
+    if (cache->vertex_code)
+        batch->vertex_scratch_B = BW_MAX(batch->vertex_scratch_B, cache->vertex_code->scratch_B);
+    return found;
+}
+
 struct bw_draw_record *
 bw_raster_record_draw(struct bw_raster *raster, const struct bw_draw *draw,
                       const struct bw_vertex_layout *submitted, unsigned vertices_each)
@@ -90,36 +128,23 @@ bw_raster_record_draw(struct bw_raster *raster, const struct bw_draw *draw,
         .view_index_from_device = draw->pipeline->view_index_from_device,
     };
     record_env(raster, draw, record);
-    if (cache->state->shades && !cache->fragment_code) {
-        cache->fragment_code =
-            bw_program_get(draw->pipeline->programs[BW_STAGE_FRAGMENT], &bw_fragment_stage,
-                           &cache->fragment_key, sizeof(cache->fragment_key), draw->env);
-        if (!cache->fragment_code)
-            return NULL;
-        raster->batch.fragment_scratch_B =
-            BW_MAX(raster->batch.fragment_scratch_B, cache->fragment_code->scratch_B);
+    record->packs_instances = !submitted && draw->count <= PACKED_MAX_INDICES &&
+                              draw->instance_count >= PACKED_MIN_INSTANCES;
+    if (cache->vertex_key.instance_per_lane != record->packs_instances) {
+        cache->vertex_key.instance_per_lane = record->packs_instances;
+        cache->vertex_code = NULL;
     }
+    if (!find_code(raster, draw, !submitted && shades_vertices(cache->state, draw)))
+        return NULL;
     record->fragment_code = cache->fragment_code;
     return record;
 }
 
-static bool
+static void
 record_vertex_stage(struct bw_raster *raster, const struct bw_draw *draw,
                     struct bw_draw_record *record)
 {
     struct bw_draw_cache *cache = &raster->cache;
-    record->packs_instances =
-        draw->count <= PACKED_MAX_INDICES && draw->instance_count >= PACKED_MIN_INSTANCES;
-    if (!cache->vertex_code || cache->vertex_key.instance_per_lane != record->packs_instances) {
-        cache->vertex_key.instance_per_lane = record->packs_instances;
-        cache->vertex_code =
-            bw_program_get(draw->pipeline->programs[BW_STAGE_VERTEX], &bw_vertex_stage,
-                           &cache->vertex_key, sizeof(cache->vertex_key), draw->env);
-        if (!cache->vertex_code)
-            return false;
-        raster->batch.vertex_scratch_B =
-            BW_MAX(raster->batch.vertex_scratch_B, cache->vertex_code->scratch_B);
-    }
     if (!cache->sources) {
         struct bw_vertex_source *sources = bw_raster_record(raster, 0);
         bw_raster_record(raster, bw_vertex_sources_init(sources, &cache->vertex_key, draw) *
@@ -128,7 +153,6 @@ record_vertex_stage(struct bw_raster *raster, const struct bw_draw *draw,
     }
     record->vertex_code = cache->vertex_code;
     record->vertex_args = bw_vertex_args_of(draw, cache->sources);
-    return true;
 }
 
 static void
@@ -204,11 +228,9 @@ bw_raster_draw(struct bw_raster *raster, const struct bw_draw *draw)
         count_input(draw, assembler, __builtin_popcount(views));
 
     struct bw_draw_record *record = bw_raster_record_draw(raster, draw, NULL, vertices_each);
-    if (!record || (record->state->discards_all && !draw->counters &&
-                    !bw_stage_info(draw->pipeline, BW_STAGE_VERTEX)->writes_memory))
+    if (!record || !shades_vertices(record->state, draw))
         return;
-    if (!record_vertex_stage(raster, draw, record))
-        return;
+    record_vertex_stage(raster, draw, record);
     bw_foreach_bit(view, views) {
         struct bw_piece piece = {.kind = BW_PIECE_DRAW, .view = view, .draw = record};
         add_pieces(raster, draw, &piece, &assembler);
