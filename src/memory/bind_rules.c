@@ -349,15 +349,13 @@ report(const struct bw_bind *bind, const char *vuid, enum verdict verdict,
     return honoured;
 }
 
-bool
-bw_bind_check(const struct bw_bind *bind)
+__attribute__((always_inline)) static inline bool
+check_rules(const struct bw_bind *bind, enum kind kind, unsigned topics)
 {
-    const enum kind kind = bind->plane_info ? PLANE : (bind->for_image ? IMAGE : BUFFER);
-    const unsigned topics = topics_of(bind);
     struct bw_breach breach;
     bool allowed = true;
 
-    /* Unrolled, the table folds into direct calls, and whole topics are skipped at once. */
+    /* Unrolled, the table folds into direct calls. */
 #pragma GCC unroll 64
     for (size_t i = 0; i < BW_ARRAY_SIZE(rules); i++) {
         const struct rule *rule = &rules[i];
@@ -368,4 +366,15 @@ bw_bind_check(const struct bw_bind *bind)
             return false;
     }
     return allowed;
+}
+
+bool
+bw_bind_check(const struct bw_bind *bind)
+{
+    const enum kind kind = bind->plane_info ? PLANE : (bind->for_image ? IMAGE : BUFFER);
+    const unsigned topics = topics_of(bind);
+
+    /* Most binds are plain ones of buffers, whose copy of the loop keeps only their rules. */
+    return kind == BUFFER && topics == ANY ? check_rules(bind, BUFFER, ANY)
+                                           : check_rules(bind, kind, topics);
 }

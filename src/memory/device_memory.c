@@ -148,13 +148,14 @@ charge(struct bw_device_memory *memory)
 static void
 lay_out_instances(struct bw_device_memory *memory)
 {
-    const uint64_t last = __builtin_popcount(memory->instance_mask) - 1;
-    if (last) {
-        /* Blocks of every instance must start at a page of the file. */
-        const uint64_t distance_B = bw_next_pow2(BW_MAX(memory->size_B, bw_vm_page_B()));
-        memory->distance_log2 = bw_log2(distance_B);
-    }
-    memory->backing.size_B = (last << memory->distance_log2) + memory->size_B;
+    memory->backing.size_B = memory->size_B;
+    if (bw_is_pow2(memory->instance_mask))
+        return;
+
+    /* Blocks of every instance must start at a page of the file. */
+    const uint64_t distance_B = bw_next_pow2(BW_MAX(memory->size_B, bw_vm_page_B()));
+    memory->distance_log2 = bw_log2(distance_B);
+    memory->backing.size_B += (__builtin_popcount(memory->instance_mask) - 1) * distance_B;
 }
 
 /* The kind of pages for memory that is neither imported nor exported. */
