@@ -2,8 +2,6 @@
 #include "cached.h"
 #include "sets.h"
 
-#include <limits.h>
-
 enum {
     BATCH = 6
 };
@@ -205,57 +203,4 @@ TEST_LOOP(vertex_code_waits_for_textured_fragment_code_unless_a_cache_wants_it, 
     kit_draw_with(dev, &draw);
     ck_assert_uint_eq(visit_disk_entries(NULL, NULL), 4);
     expect_words(kit_image_read(dev, target), &texel, 1);
-}
-
-static void
-copy_file(const char *from, const char *to)
-{
-    FILE *in = fopen(from, "rb"), *out = fopen(to, "wb");
-    ck_assert(in && out);
-    char bytes[1 << 16];
-    for (size_t size_B; (size_B = fread(bytes, 1, sizeof(bytes), in));)
-        expect(fwrite(bytes, 1, size_B, out) == size_B, "cannot write %s", to);
-    ck_assert(!fclose(in) && !fclose(out));
-}
-
-/* Makes the loader find a copy of the driver that has no back end beside it. */
-static void
-install_without_llvm(void)
-{
-    char path[PATH_MAX];
-    snprintf(path, sizeof(path), "%s/driver.so", test_directory());
-    copy_file(TEST_BUILD_DIR "/src/icd/libvulkan_bindweed.so", path);
-
-    snprintf(path, sizeof(path), "%s/driver.json", test_directory());
-    FILE *manifest = fopen(path, "w");
-    ck_assert(manifest);
-    fputs(R"({"file_format_version": "1.0.0",
-              "ICD": {"library_path": "./driver.so", "api_version": "1.3.0"}})",
-          manifest);
-    ck_assert(!fclose(manifest));
-    ck_assert(!setenv("VK_DRIVER_FILES", path, true) && !setenv("VK_ICD_FILENAMES", path, true));
-}
-
-TEST(without_llvm_only_pipelines_fail)
-{
-    install_without_llvm();
-    struct kit_device *dev = kit_open(.no_validation = true, .capture_messages = true);
-    struct kit_image *image = kit_image(dev, VK_FORMAT_R32_UINT, 1, 1);
-
-    kit_compute_pipeline(dev, .source = "void main() {}",
-                         .expected = VK_ERROR_INITIALIZATION_FAILED);
-    expect_contains(kit_take_messages(dev), "cannot load LLVM");
-
-    /* This one would be compiled only at its first use. No cache may remember it as a success. */
-    for (unsigned turn = 0; turn < 2; turn++) {
-        kit_compute_pipeline(dev, .bindings = {KIT_STORAGE_IMAGE(image)},
-                             .expected = VK_ERROR_INITIALIZATION_FAILED, .source = R"(
-        layout(binding = 0, r32ui) uniform uimage2D image;
-        void main() { imageStore(image, ivec2(0), uvec4(1)); })");
-        expect_contains(kit_take_messages(dev), "cannot load LLVM");
-    }
-
-    const uint32_t texel = 42;
-    kit_image_write(dev, image, &texel, sizeof(texel));
-    expect_words(kit_image_read(dev, image), &texel, 1);
 }

@@ -102,18 +102,9 @@ TEST(damaged_or_untrusted_entries_are_replaced)
     }
 }
 
-static void
-make_file(const char *name)
-{
-    char path[PATH_MAX];
-    snprintf(path, sizeof(path), "%s/%s", test_directory(), name);
-    FILE *file = fopen(path, "w");
-    ck_assert(file && !fclose(file));
-}
-
 TEST(a_folder_that_cannot_be_made_only_costs_time)
 {
-    make_file("bindweed");
+    test_write_file("bindweed", "");
     struct kit_device *dev = kit_open(.no_validation = true);
     ck_assert(!run_triple(dev, VK_NULL_HANDLE, 1));
     ck_assert(!run_triple(dev, VK_NULL_HANDLE, 1));
@@ -199,7 +190,7 @@ TEST(the_bound_evicts_the_oldest_entries_and_nothing_else)
 {
     struct kit_device *dev = kit_open(.settings = {"BINDWEED_CACHE=64K"}, .no_validation = true);
     run_triple(dev, VK_NULL_HANDLE, 0);
-    make_file("bindweed/notes");
+    test_write_file("bindweed/notes", "");
 
     for (uint32_t value = 1; value < 20; value++) {
         run_triple(dev, VK_NULL_HANDLE, value);

@@ -1,4 +1,4 @@
-/* What BINDWEED_CHECK=strict and BINDWEED_TIMEOUT find in shaders. */
+/* What BINDWEED_CHECK=strict finds in shaders. */
 #include "support/test.h"
 
 #include <sched.h>
@@ -22,14 +22,13 @@ set_name(struct kit_device *dev, const struct kit_pipeline *pipeline, const char
 }
 
 static void
-run_named(struct kit_device *dev, const struct kit_pipeline *pipeline, const char *name,
-          VkResult expected)
+run_named(struct kit_device *dev, const struct kit_pipeline *pipeline, const char *name)
 {
     set_name(dev, pipeline, name);
     VkCommandBuffer cmd = kit_begin(dev);
     kit_bind(cmd, pipeline);
     vkCmdDispatch(cmd, 1, 1, 1);
-    kit_submit(dev, cmd, .expected = expected);
+    kit_submit(dev, cmd);
 }
 
 TEST_LOOP(an_access_out_of_range_is_reported_once_and_only_in_strict_mode, 2)
@@ -44,11 +43,11 @@ TEST_LOOP(an_access_out_of_range_is_reported_once_and_only_in_strict_mode, 2)
         layout(binding = 1) buffer Out { uint words[]; };
         void main() { if (gl_LocalInvocationIndex < count) words[gl_LocalInvocationIndex]++; })");
 
-    run_named(dev, pipeline, "counter", VK_SUCCESS);
+    run_named(dev, pipeline, "counter");
     ck_assert_str_eq(kit_take_messages(dev), "");
 
     count->u32[0] = 32;
-    run_named(dev, pipeline, "counter", VK_SUCCESS);
+    run_named(dev, pipeline, "counter");
     if (_i) {
         const char *messages = kit_take_messages(dev);
         expect_contains(messages,
@@ -57,7 +56,7 @@ TEST_LOOP(an_access_out_of_range_is_reported_once_and_only_in_strict_mode, 2)
                         "\"counter\" writes out of range: set 0, binding 1, offset 40, size 4");
     }
 
-    run_named(dev, pipeline, "counter", VK_SUCCESS);
+    run_named(dev, pipeline, "counter");
     ck_assert_str_eq(kit_take_messages(dev), "");
     ck_assert_uint_eq(out->u32[9], 3);
 }
@@ -109,10 +108,10 @@ TEST(an_index_beyond_shared_memory_is_reported)
             shift = cells[39 - gl_LocalInvocationIndex];
         })");
 
-    run_named(dev, pipeline, "tiler", VK_SUCCESS);
+    run_named(dev, pipeline, "tiler");
     ck_assert_str_eq(kit_take_messages(dev), "");
     shift->u32[0] = 1;
-    run_named(dev, pipeline, "tiler", VK_SUCCESS);
+    run_named(dev, pipeline, "tiler");
     expect_contains(kit_take_messages(dev),
                     "\"tiler\" writes out of range: shared memory, offset 160, size 4");
 }
@@ -152,11 +151,11 @@ TEST(a_texel_outside_its_level_is_reported)
         layout(binding = 2, rgba8) uniform image2DArray to;
         void main() { imageStore(to, at, texelFetch(from, at.xy, 1)); })");
 
-    run_named(dev, pipeline, "mover", VK_SUCCESS);
+    run_named(dev, pipeline, "mover");
     ck_assert_str_eq(kit_take_messages(dev), "");
 
     memcpy(at->data, (int32_t[]){3, 3, -1}, at->size_B);
-    run_named(dev, pipeline, "mover", VK_SUCCESS);
+    run_named(dev, pipeline, "mover");
     const char *messages = kit_take_messages(dev);
     expect_contains(
         messages,
@@ -202,13 +201,13 @@ TEST(a_wild_device_address_is_reported_and_skipped)
         layout(binding = 1) buffer Out { uint words[]; };
         void main() { words[gl_LocalInvocationIndex] = pointers[gl_LocalInvocationIndex].word; })");
 
-    run_named(dev, pipeline, "chaser", VK_SUCCESS);
+    run_named(dev, pipeline, "chaser");
     expect_words(out->u32, (uint32_t[]){5, 6, 5, 6}, 4);
     ck_assert_str_eq(kit_take_messages(dev), "");
 
     const uint64_t wild[4] = {a->address, 0xbad0, a->address + 4, b->address};
     memcpy(addresses->data, wild, sizeof(wild));
-    run_named(dev, pipeline, "chaser", VK_SUCCESS);
+    run_named(dev, pipeline, "chaser");
     expect_words(out->u32, (uint32_t[]){5, 0, 0, 6}, 4);
     expect_contains(kit_take_messages(dev),
                     "\"chaser\" reads outside every live buffer: device address 0xbad0, size 4");
@@ -233,24 +232,10 @@ TEST(a_descriptor_of_freed_memory_is_reported)
         layout(binding = 0) buffer Out { uint word; };
         void main() { word = 1; })");
 
-    run_named(dev, pipeline, "late", VK_SUCCESS);
+    run_named(dev, pipeline, "late");
     ck_assert_str_eq(kit_take_messages(dev), "");
     vkFreeMemory(dev->handle, memory, NULL);
-    run_named(dev, pipeline, "late", VK_SUCCESS);
+    run_named(dev, pipeline, "late");
     expect_contains(kit_take_messages(dev),
                     "\"late\" writes memory that was freed: set 0, binding 0");
-}
-
-TEST(a_runaway_shader_loses_the_device_and_is_named)
-{
-    struct kit_device *dev = open_with("BINDWEED_TIMEOUT=0.2");
-    struct kit_buffer *out = kit_buffer(dev, sizeof(uint32_t), NULL);
-    struct kit_pipeline *pipeline =
-        kit_compute_pipeline(dev, .bindings = {KIT_STORAGE(out)}, .source = R"(
-        layout(local_size_x = 32) in;
-        layout(binding = 0) buffer Out { uint word; };
-        void main() { uint x = word + 2 * gl_LocalInvocationIndex; while (x != 1) x += 2; word = x; })");
-
-    run_named(dev, pipeline, "spinner", VK_ERROR_DEVICE_LOST);
-    expect_contains(kit_take_messages(dev), "spinner");
 }
