@@ -4,8 +4,10 @@
 #include <unistd.h>
 
 #include "device/physical_device.h"
+#include "shader/geometry/stages.h"
 #include "shader/resources/layout.h"
 #include "shader/shader.h"
+#include "shader/texture/descriptor.h"
 
 #define MAX_DESCRIPTORS (1 << 20)
 #define MAX_COMPONENTS (4 * BW_MAX_LOCATIONS)
@@ -53,7 +55,7 @@ static const VkPhysicalDeviceLimits limits = {
     .maxVertexInputAttributeOffset = 2047,
     .maxVertexInputBindingStride = 2048,
     .maxVertexOutputComponents = MAX_COMPONENTS,
-    .maxTessellationGenerationLevel = 64,
+    .maxTessellationGenerationLevel = BW_MAX_TESS_LEVEL,
     .maxTessellationPatchSize = BW_MAX_PATCH_VERTICES,
     .maxTessellationControlPerVertexInputComponents = MAX_COMPONENTS,
     .maxTessellationControlPerVertexOutputComponents = MAX_COMPONENTS,
@@ -61,7 +63,7 @@ static const VkPhysicalDeviceLimits limits = {
     .maxTessellationControlTotalOutputComponents = MAX_COMPONENTS * BW_MAX_PATCH_VERTICES,
     .maxTessellationEvaluationInputComponents = MAX_COMPONENTS,
     .maxTessellationEvaluationOutputComponents = MAX_COMPONENTS,
-    .maxGeometryShaderInvocations = 128,
+    .maxGeometryShaderInvocations = BW_MAX_GEOMETRY_INVOCATIONS,
     .maxGeometryInputComponents = MAX_COMPONENTS,
     .maxGeometryOutputComponents = MAX_COMPONENTS,
     .maxGeometryOutputVertices = 256,
@@ -82,8 +84,8 @@ static const VkPhysicalDeviceLimits limits = {
     .mipmapPrecisionBits = 8,
     .maxDrawIndexedIndexValue = UINT32_MAX,
     .maxDrawIndirectCount = UINT32_MAX,
-    .maxSamplerLodBias = 16,
-    .maxSamplerAnisotropy = 16,
+    .maxSamplerLodBias = BW_MAX_LOD_BIAS,
+    .maxSamplerAnisotropy = BW_MAX_ANISOTROPY,
     .maxViewports = BW_MAX_VIEWPORTS,
     .maxViewportDimensions = {BW_MAX_IMAGE_PX, BW_MAX_IMAGE_PX},
     .viewportBoundsRange = {-2 * BW_MAX_IMAGE_PX, 2 * BW_MAX_IMAGE_PX - 1},

@@ -187,8 +187,7 @@ struct bw_target_formats {
     uint32_t color_count;
     VkFormat color[BW_MAX_COLOR_ATTACHMENTS];
     VkFormat depth, stencil;
-    uint8_t
-        locations[BW_MAX_COLOR_ATTACHMENTS]; /* in a pipeline: the output that each colour takes */
+    uint8_t locations[BW_MAX_COLOR_ATTACHMENTS]; /* in a pipeline: the output of each colour */
 };
 
 enum bw_graphics_stage {

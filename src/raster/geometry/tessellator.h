@@ -3,10 +3,8 @@
 
 #include <spirv/unified1/spirv.h>
 
-#include "util/macros.h"
-#include "util/maxima.h"
+#include "shader/geometry/stages.h"
 
-#define BW_MAX_TESS_LEVEL 64
 #define BW_MAX_TESS_VERTICES ((BW_MAX_TESS_LEVEL + 1) * (BW_MAX_TESS_LEVEL + 1))
 #define BW_MAX_TESS_TRIANGLES (2 * BW_MAX_TESS_LEVEL * BW_MAX_TESS_LEVEL)
 

@@ -4,8 +4,9 @@
 #include "shader/shader.h"
 #include "shader/stages/vertex_layout.h"
 
+#define BW_MAX_TESS_LEVEL 64
 #define BW_MAX_GEOMETRY_INVOCATIONS 128
-#define BW_MAX_GEOMETRY_VERTICES 1024
+#define BW_MAX_GEOMETRY_VERTICES 1024 /* from one invocation; more than the device promises */
 
 /* The key of all three stages. */
 struct bw_geometry_key {

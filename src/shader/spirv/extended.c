@@ -178,8 +178,8 @@ static void
 pack_normalised(struct spv *t)
 {
     struct ir_builder *b = t->b;
-    const unsigned is_signed = t->at.rule->argument & SNORM,
-                   bits = t->at.rule->argument - is_signed;
+    const unsigned is_signed = t->at.rule->argument & SNORM;
+    const unsigned bits = t->at.rule->argument & ~SNORM;
     const struct spv_vector x = spv_vector(t, 0, 1 << IR_F32, 32 / bits);
 
     ir_val packed = ir_i32(b, 0);
@@ -198,8 +198,8 @@ static void
 unpack_normalised(struct spv *t)
 {
     struct ir_builder *b = t->b;
-    const unsigned is_signed = t->at.rule->argument & SNORM,
-                   bits = t->at.rule->argument - is_signed;
+    const unsigned is_signed = t->at.rule->argument & SNORM;
+    const unsigned bits = t->at.rule->argument & ~SNORM;
     ir_val packed = spv_scalar(t, 0, 1 << IR_I32);
 
     struct spv_vector x = {32 / bits};

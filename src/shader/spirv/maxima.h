@@ -9,6 +9,4 @@
 #define SPV_MAX_SCALARS (1u << 18)       /* in one value or local variable */
 #define SPV_MAX_LOCAL_SCALARS (1u << 20) /* in all local variables */
 #define SPV_MAX_IR_INSTRUCTIONS (1u << 21)
-#define SPV_MAX_WORK (1u << 24)       /* scalars and decorations visited */
-#define SPV_MAX_EMITTED_VERTICES 1024 /* by one invocation of a geometry shader */
-#define SPV_MAX_GEOMETRY_INVOCATIONS 128
+#define SPV_MAX_WORK (1u << 24) /* scalars and decorations visited */

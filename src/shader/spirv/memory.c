@@ -123,10 +123,11 @@ table_address(struct spv *t, struct spv_id *constant)
     const struct spv_value *value = &constant->value;
     const unsigned pitch_B = table_pitch_B(value->type);
     const uint32_t count = value->type->scalar_count;
-    uint8_t *bytes = spv_new(t, uint8_t, (size_t)count *pitch_B + sizeof(uint64_t));
+    const size_t size_B = (size_t)count * pitch_B + sizeof(uint64_t);
+    uint8_t *bytes = spv_new(t, uint8_t, size_B);
     for (uint32_t i = 0; i < count; i++)
         memcpy(bytes + (size_t)i * pitch_B, &value->scalars[i]->imm, pitch_B);
-    constant->table = ir_table(t->b, bytes, count * pitch_B + sizeof(uint64_t));
+    constant->table = ir_table(t->b, bytes, size_B);
     return constant->table;
 }
 

@@ -1,6 +1,7 @@
 /* The module's preamble: capabilities, entry points and execution modes. */
 #include <string.h>
 
+#include "shader/geometry/stages.h"
 #include "shader/spirv/translator.h"
 
 static void
@@ -51,12 +52,12 @@ primitive_mode(struct spv *t, SpvExecutionMode mode)
     case SpvExecutionModeOutputVertices:
         *(geometry ? &info->geometry.max_vertices : &info->tess.output_vertices) = spv_word(t, 2);
         spv_require(t,
-                    spv_word(t, 2) <= (geometry ? SPV_MAX_EMITTED_VERTICES : BW_MAX_PATCH_VERTICES),
+                    spv_word(t, 2) <= (geometry ? BW_MAX_GEOMETRY_VERTICES : BW_MAX_PATCH_VERTICES),
                     "too many output vertices");
         return true;
     case SpvExecutionModeInvocations:
         info->geometry.invocations = spv_word(t, 2);
-        spv_require(t, spv_word(t, 2) <= SPV_MAX_GEOMETRY_INVOCATIONS, "too many invocations");
+        spv_require(t, spv_word(t, 2) <= BW_MAX_GEOMETRY_INVOCATIONS, "too many invocations");
         return true;
     case SpvExecutionModeInputPoints:
     case SpvExecutionModeInputLines:

@@ -269,9 +269,7 @@ is_per_vertex(const struct layout *layout, const struct spv_variable *variable)
         return row && row->slot && row->slot < BW_SLOT_VERTEX_COUNT;
     }
 
-    const struct spv_type *type = variable->type->element;
-    while (type->kind == SPV_ARRAY)
-        type = type->element;
+    const struct spv_type *type = spv_without_arrays(variable->type->element);
     const bool is_block = type->kind == SPV_STRUCT && type->length;
     return !((decorations->flags | (is_block ? type->members[0].decorations.flags : 0)) &
              SPV_PATCH);

@@ -168,17 +168,14 @@ combine(struct spv *t)
 {
     const enum ir_op op = t->at.rule->argument;
     const char letter = t->at.rule->signature[0];
+    const unsigned kinds = letter == 'f' ? SPV_FLOATS : letter == 'i' ? SPV_INTS : SPV_BOOLS;
     const SpvGroupOperation operation = spv_word(t, 1);
     spv_require(t, operation <= SpvGroupOperationClusteredReduce,
                 "Group Operation %u is unsupported", operation);
     const bool is_clustered = operation == SpvGroupOperationClusteredReduce;
     const unsigned cluster = is_clustered ? cluster_operand(t, 3) : BW_LANES;
 
-    struct spv_vector x = spv_vector(t, 2,
-                                     letter == 'f'   ? SPV_FLOATS
-                                     : letter == 'i' ? SPV_INTS
-                                                     : SPV_BOOLS,
-                                     0);
+    struct spv_vector x = spv_vector(t, 2, kinds, 0);
     for (unsigned i = 0; i < x.count; i++) {
         x.c[i] = is_clustered || operation == SpvGroupOperationReduce
                      ? ir_reduce(t->b, op, x.c[i], cluster)
