@@ -191,6 +191,8 @@ exit_with_work_in_flight(bool while_compiling, unsigned delay_us)
         layout(binding = 0) buffer Words { uint stop, started; };
         void main() { do atomicExchange(started, 1); while (atomicAdd(stop, 0) == 0); })");
     VkCommandBuffer cmd = begin_commands(dev, 0, VK_COMMAND_BUFFER_LEVEL_PRIMARY);
+    VkEvent drawing =
+        KIT_CREATE(dev, Event, &(VkEventCreateInfo){VK_STRUCTURE_TYPE_EVENT_CREATE_INFO});
 
     if (while_compiling) {
         const struct kit_draw draw = {
@@ -202,7 +204,7 @@ exit_with_work_in_flight(bool while_compiling, unsigned delay_us)
                 layout(location = 0) out vec4 color;
                 void main() { color = texture(image, sin(gl_FragCoord.xy)); })",
         };
-        vkCmdFillBuffer(cmd, words->handle, 4, 4, 1);
+        vkCmdSetEvent(cmd, drawing, VK_PIPELINE_STAGE_ALL_COMMANDS_BIT);
         kit_cmd_begin_rendering(cmd, &draw);
         kit_cmd_draw(cmd, kit_graphics_pipeline(dev, &draw), &draw);
         vkCmdEndRendering(cmd);
@@ -212,7 +214,8 @@ exit_with_work_in_flight(bool while_compiling, unsigned delay_us)
     KIT_OK(vkEndCommandBuffer(cmd));
     KIT_OK(submit(dev->queue, .cmd = cmd));
 
-    while (!__atomic_load_n(&words->u32[1], __ATOMIC_RELAXED))
+    while (vkGetEventStatus(dev->handle, drawing) != VK_EVENT_SET &&
+           !__atomic_load_n(&words->u32[1], __ATOMIC_RELAXED))
         usleep(100);
     usleep(delay_us);
     exit(42);

@@ -7,7 +7,7 @@
 #include <sys/stat.h>
 
 #define MAX_TESTS 2048
-#define TIMEOUT_S 120
+#define TIMEOUT_S (TEST_SANITIZED ? 600 : 120)
 
 static struct entry {
     const TTest *test;
