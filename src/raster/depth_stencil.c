@@ -334,25 +334,25 @@ test_late_quad(struct bw_tile *tile, const struct bw_late_batch *batch, size_t q
 
 uint64_t
 BW_SIMD(bw_test_late)(const struct bw_fragment_args *args, struct bw_late_batch *batch,
-                      uint64_t first_quad)
+                      uint64_t first_quad, uint64_t lanes)
 {
     struct bw_tile *tile = BW_CONTAINER_OF(args, struct bw_tile, args);
-    u32x4 passed[4];
-    for (size_t i = 0; i < 4; i++)
-        passed[i] = test_late_quad(tile, batch, first_quad + i, 4 * i);
-    store8(batch->masks, join8(passed[0], passed[1]));
-    store8(batch->masks + 8, join8(passed[2], passed[3]));
+    for (size_t lane = 0; lane < lanes; lane += 8) {
+        const u32x4 first = test_late_quad(tile, batch, first_quad + lane / 4, lane);
+        const u32x4 second = test_late_quad(tile, batch, first_quad + lane / 4 + 1, lane + 4);
+        store8(&batch->masks[lane], join8(first, second));
+    }
     return 0;
 }
 
 /* Only the test itself has to go quad by quad, as two may be in the same place. */
 uint64_t
 BW_SIMD(bw_test_late_depth)(const struct bw_fragment_args *args, struct bw_late_batch *batch,
-                            uint64_t first_quad)
+                            uint64_t first_quad, uint64_t lanes)
 {
     struct bw_tile *tile = BW_CONTAINER_OF(args, struct bw_tile, args);
     const struct bw_tester *tester = &tile->late_tester;
-    for (size_t lane = 0; lane < BW_LANES; lane += 8) {
+    for (size_t lane = 0; lane < lanes; lane += 8) {
         const uint32_t *places_B = &tile->visible.place_B[first_quad + lane / 4];
         const uint32_t *primitives_B = &tile->visible.primitive_B[first_quad + lane / 4];
         f32x8 exact = (f32x8)load8(&batch->depths[lane]);

@@ -117,6 +117,11 @@ cover(const struct bw_tile *tile, const struct bw_outlines *outlines, unsigned e
 {
     for (size_t i = 0, count = windows->count; i < count; i++) {
         const size_t lane = windows->lane[i];
+        if (outlines->filled >> lane & 1) {
+            store8(windows->masks[i],
+                   scissor_masks(tile, windows->place_B[i]) & (uint32_t)bw_bit_mask(4 * samples));
+            continue;
+        }
         u32x8 a[4], b[4], steps[4], values[4], outside = {0};
 #pragma GCC unroll 4
         for (unsigned k = 0; k < edge_count; k++) {

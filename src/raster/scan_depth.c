@@ -150,7 +150,8 @@ cover(const struct bw_tile *tile, const struct bw_outlines *outlines, struct bw_
             outside[n] = load8(xs[n].outside) | load8(ys[0].outside);
             outside[n + 2] = load8(xs[n].outside) | load8(ys[1].outside);
         }
-        cover_window(outlines, &strides, windows, i, outside);
+        if (!(outlines->filled >> windows->lane[i] & 1))
+            cover_window(outlines, &strides, windows, i, outside);
 #pragma GCC unroll 4
         for (size_t n = 0; n < 4; n++) {
             uint8_t *at = test.depths + place_B + n / 2 * BW_QUAD_ROW_B + n % 2 * sizeof(u32x8);

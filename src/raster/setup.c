@@ -72,6 +72,19 @@ entry_vertices(const struct bw_tile *tile, const struct bw_bin_entry *entry,
         v[i] = (const struct bw_screen_vertex *)(tile->args.bin_memory + entry->vertices_B[i]);
 }
 
+static bool
+fills_tile(const struct bw_tile *tile, const struct bw_edge edges[3])
+{
+    const int32_t x_sp = tile->window.x_px * BW_PIXEL_SP, y_sp = tile->window.y_px * BW_PIXEL_SP;
+    const int32_t size_sp = BW_TILE_PX * BW_PIXEL_SP;
+    bool fills = true;
+    for (unsigned k = 0; k < 3; k++) {
+        fills &= bw_edge_at(&edges[k], x_sp + (edges[k].a < 0 ? size_sp : 0),
+                            y_sp + (edges[k].b < 0 ? size_sp : 0)) >= 0;
+    }
+    return fills;
+}
+
 static void
 setup_large(const struct bw_tile *tile, const struct bw_bin_entry *entry,
             struct bw_outlines *outlines, unsigned lane, struct bw_interpolants *planes)
@@ -85,6 +98,7 @@ setup_large(const struct bw_tile *tile, const struct bw_bin_entry *entry,
     setup_plane(tile, v, 0, 0, v[2]->inverse_w, &planes->weights[1]);
     setup_plane(tile, v, v[0]->inverse_w, v[1]->inverse_w, v[2]->inverse_w, &planes->inverse_w);
     setup_plane(tile, v, v[0]->z, v[1]->z, v[2]->z, &planes->depth);
+    outlines->filled |= fills_tile(tile, edges) << lane;
     const int64_t area = bw_triangle_area(v);
     outlines->broad |= (area > BROAD_AREA || area < -BROAD_AREA) << lane;
     const bool is_back = (area > 0) != tile->open.draw->state->clockwise_is_front;
@@ -99,6 +113,7 @@ BW_SIMD(bw_setup_shape)(const struct bw_tile *tile, const struct bw_shape *shape
         bw_box_move(shape->box, -tile->window.x_px, -tile->window.y_px), tile->scissor);
     if (bw_box_is_empty(box))
         return false;
+    outlines->filled = 0;
     outlines->x0[0] = box.x0 & ~1;
     outlines->y0[0] = box.y0 & ~1;
     outlines->x1[0] = box.x1;
@@ -150,6 +165,7 @@ find_boxes(const struct bw_tile *tile, struct boxes *boxes)
 BW_TEMPLATE void
 store_boxes(struct bw_outlines *outlines, const struct boxes *boxes)
 {
+    outlines->filled = 0;
     store8(outlines->x0, (u32x8)boxes->first[0] & (outlines->scans_depth ? ~3u : ~1u));
     store8(outlines->y0, (u32x8)boxes->first[1] & ~1u);
     store8(outlines->x1, (u32x8)boxes->last[0]);

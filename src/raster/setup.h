@@ -18,6 +18,8 @@ struct bw_outlines {
     /* The lanes whose triangles repay input planes. Those round differently, so only the triangle
      * itself decides. */
     uint32_t broad;
+
+    uint32_t filled; /* lanes that are known to cover the whole tile */
 };
 
 /* These read eight entries and fill eight planes. They return the lanes that may cover something.

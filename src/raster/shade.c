@@ -75,11 +75,11 @@ remove_hidden(struct bw_tile *tile)
     uint32_t index = tile->segment_count;
     while (index && !tile->segments[index - 1].draw->state->hides_others)
         index--;
-    if (!index)
+    struct bw_quads *quads = &tile->waiting;
+    if (!index || quads->primitive_B[0] == quads->primitive_B[tile->quad_count - 1])
         return;
 
     uint32_t hidden[BW_TILE_QUADS] = {0};
-    struct bw_quads *quads = &tile->waiting;
     while (index--) {
         const struct bw_draw_state *state = tile->segments[index].draw->state;
         const uint32_t hides = state->hides_others ? UINT32_MAX : 0;
@@ -103,15 +103,14 @@ copy_quad(struct bw_quads *to, size_t at, const struct bw_quads *from, size_t in
     to->covered[at] = from->covered[index];
 }
 
-/* Fills the last batch with helper lanes that repeat a real quad, and so see sane inputs. */
-static uint32_t
-pad_batch(struct bw_quads *quads, uint32_t count)
+/* Adds helper lanes that repeat a real quad, and so see sane inputs. */
+static void
+pad_batch(struct bw_quads *quads, size_t count)
 {
-    for (uint32_t i = count; i < count + 3; i++) {
-        copy_quad(quads, i, quads, count - 1);
-        quads->mask[i] = 0;
-    }
-    return bw_align(count, 4);
+    store8(quads->primitive_B + count, splat8(quads->primitive_B[count - 1]));
+    store8(quads->place_B + count, splat8(quads->place_B[count - 1]));
+    store8(quads->mask + count, splat8(0));
+    store8(quads->covered + count, splat8(0));
 }
 
 /* Whether two quads of one batch share a sample. Reads up to eight quads past the end. */
@@ -134,18 +133,18 @@ has_overlap(const struct bw_quads *quads, size_t count)
 static void
 run_code(struct bw_tile *tile, const struct bw_draw_record *draw, uint32_t count, bool has_planes)
 {
+    pad_batch(&tile->visible, count);
     draw->fragment_code->entry(tile->env, tile->code_scratch, (uintptr_t)&tile->args, count,
                                has_planes, 0);
 }
 
-/* Makes whole batches of the waiting quads that have samples left, and returns their count. */
+/* Lists the waiting quads that have samples left, and returns their count. */
 static uint32_t
 gather_batches(struct bw_tile *tile, const struct bw_draw_record *draw, uint32_t first,
                uint32_t end)
 {
-    const uint32_t count =
-        bw_copy_live_quads(&tile->visible, 0, &tile->waiting, first, end, draw->state->samples > 1);
-    return count ? pad_batch(&tile->visible, count) : 0;
+    return bw_copy_live_quads(&tile->visible, 0, &tile->waiting, first, end,
+                              draw->state->samples > 1);
 }
 
 /* Starts a new batch wherever a quad overlaps one of the batch so far. */
@@ -159,17 +158,19 @@ run_apart(struct bw_tile *tile, const struct bw_draw_record *draw, size_t first,
         bool overlaps = false;
         for (uint32_t k = count & ~3u; k < count; k++)
             overlaps |= to->place_B[k] == from->place_B[i] && to->mask[k] & from->mask[i];
-        if (overlaps)
-            count = pad_batch(to, count);
+        if (overlaps) {
+            pad_batch(to, count);
+            count = bw_align(count, 4);
+        }
         copy_quad(to, count, from, i);
         count += from->mask[i] != 0;
         if (count >= BW_MAX_QUADS - 16) {
-            run_code(tile, draw, pad_batch(to, count), false);
+            run_code(tile, draw, count, false);
             count = 0;
         }
     }
     if (count)
-        run_code(tile, draw, pad_batch(to, count), false);
+        run_code(tile, draw, count, false);
 }
 
 /* Quads of any primitives. */
@@ -177,9 +178,12 @@ static void
 shade_mixed(struct bw_tile *tile, const struct bw_draw_record *draw, uint32_t first, uint32_t end)
 {
     const uint32_t count = gather_batches(tile, draw, first, end);
+    if (!count)
+        return;
+    store8(tile->visible.mask + count, splat8(0));
     if (draw->state->combines && has_overlap(&tile->visible, count))
         run_apart(tile, draw, first, end);
-    else if (count)
+    else
         run_code(tile, draw, count, false);
 }
 

@@ -90,11 +90,11 @@ BW_SIMD_DECLARE(void, bw_test_early, struct bw_tile *tile);
 BW_SIMD_DECLARE(void, bw_prepare_late_tests, struct bw_tile *tile,
                 const struct bw_segment *segment);
 BW_SIMD_DECLARE(uint64_t, bw_test_late, const struct bw_fragment_args *args,
-                struct bw_late_batch *batch, uint64_t first_quad);
+                struct bw_late_batch *batch, uint64_t first_quad, uint64_t lanes);
 
 /* The same, for one sample and the depth test alone; it counts no samples. */
 BW_SIMD_DECLARE(uint64_t, bw_test_late_depth, const struct bw_fragment_args *args,
-                struct bw_late_batch *batch, uint64_t first_quad);
+                struct bw_late_batch *batch, uint64_t first_quad, uint64_t lanes);
 
 /* shade.c: the first tests the open segment's quads and adds it to the waiting ones; the second
  * also shades all of those. More quads may follow in the open segment. */

@@ -22,7 +22,7 @@ local_index(struct ir_builder *b, const struct kernel *kernel)
 
     const ir_val first = ir_imul_i(
         b, kernel->subgroups > 1 ? ir_sysval(b, SpvBuiltInSubgroupId, 0, IR_I32) : ir_i32(b, 0),
-        BW_LANES);
+        b->lanes);
     return ir_iadd(b, first, ir_lane(b));
 }
 
@@ -126,24 +126,20 @@ lower_invocation(struct ir_builder *b, const struct ir_instr *instr, ir_val *res
 }
 
 static void
-find_lane_use(struct ir_instr *instr, void *data)
+find_barrier_or_call(struct ir_instr *instr, void *found)
 {
-    bool *found = data;
-
-    *found |= ir_is(instr, IR_CROSS_LANE) || instr->op == IR_BARRIER || instr->op == IR_CALL;
-    for (uint32_t i = 0; i < instr->src_count; i++)
-        *found |= instr->src[i] && instr->src[i]->op == IR_LANES;
+    *(bool *)found |= instr->op == IR_BARRIER || instr->op == IR_CALL;
 }
 
 /* Small workgroups run side by side in one subgroup, where nothing in the shader could tell. */
 static uint32_t
 count_packed(const struct ir_shader *body, const struct kernel *kernel)
 {
-    bool can_tell = kernel->shared_B;
-    if (kernel->invocations > BW_LANES / 2)
+    if (kernel->invocations > body->lanes / 2)
         return 1;
-    ir_walk(&body->body, find_lane_use, &can_tell);
-    return can_tell ? 1 : BW_LANES / kernel->invocations;
+    bool can_tell = kernel->shared_B || ir_sees_lanes(body);
+    ir_walk(&body->body, find_barrier_or_call, &can_tell);
+    return can_tell ? 1 : body->lanes / kernel->invocations;
 }
 
 static struct ir_shader *
@@ -161,7 +157,7 @@ build_workgroup(struct ir_context *context, const struct ir_shader *body, struct
     ir_fuse(shader);
     if (kernel->has_barriers)
         ir_predicate_barriers(shader);
-    ir_loop_subgroups(shader, kernel->packed > 1 ? BW_LANES : kernel->invocations);
+    ir_loop_subgroups(shader, kernel->packed > 1 ? b.lanes : kernel->invocations);
     return shader;
 }
 
@@ -183,7 +179,7 @@ build_row(struct ir_builder *b, const struct ir_shader *body, const struct bw_sh
                             .shared_B = info->compute.shared_B};
     ir_val id[3];
 
-    kernel.subgroups = BW_DIV_ROUND_UP(kernel.invocations, BW_LANES);
+    kernel.subgroups = BW_DIV_ROUND_UP(kernel.invocations, b->lanes);
     kernel.packed = count_packed(body, &kernel);
     const struct ir_shader *workgroup = build_workgroup(b->context, body, &kernel);
 
@@ -217,4 +213,12 @@ build_compute(struct ir_builder *b, const struct ir_shader *body, const struct b
     ir_inline(b, row, NULL, NULL);
 }
 
-const struct bw_stage bw_compute_stage = {"compute", build_compute};
+/* Shaders that share data in a workgroup often count on more lockstep than they are promised. */
+static bool
+allows_lanes(unsigned lanes, const struct bw_shader_info *info, const void *key)
+{
+    const uint32_t *size = info->compute.size;
+    return lanes < BW_LANES ? !info->compute.shared_B : size[0] * size[1] * size[2] % lanes == 0;
+}
+
+const struct bw_stage bw_compute_stage = {"compute", build_compute, allows_lanes};

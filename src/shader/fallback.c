@@ -30,7 +30,7 @@ bw_access_lanes(struct bw_staging *staging, uint64_t bits, uint32_t lanes, uint6
     const size_t size_B = form.size_B, component_B = size_B * form.lane_count;
 
     for (size_t i = 0;
-         !form.stores && lanes != (1u << form.lane_count) - 1 && i < component_B * form.count;
+         !form.stores && lanes != (1ull << form.lane_count) - 1 && i < component_B * form.count;
          i += sizeof(zero))
         copy(staging->data + i, &zero, sizeof(zero));
 

@@ -7,16 +7,16 @@
 
 /* On the caller's stack. */
 struct bw_staging {
-    uint8_t data[16 * BW_LANES]; /* by component, then by lane */
-    uint64_t bases[BW_LANES];
-    uint32_t offsets[BW_LANES];
-    uint32_t limits[BW_LANES];
+    uint8_t data[16 * BW_MAX_LANES]; /* by component, then by lane */
+    uint64_t bases[BW_MAX_LANES];
+    uint32_t offsets[BW_MAX_LANES];
+    uint32_t limits[BW_MAX_LANES];
 };
 
 union bw_access_form {
     struct {
         uint8_t size_B, count;
-        uint8_t lane_count; /* 1 or BW_LANES */
+        uint8_t lane_count; /* 1 where the address is uniform */
         /* These are in the staging area, and their argument means nothing. */
         bool has_bases : 1, has_offsets : 1, has_limits : 1;
         bool is_unlimited : 1, stores : 1;

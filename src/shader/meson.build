@@ -1,4 +1,5 @@
-base_sources += files('backend.c', 'compute.c', 'quick_link.c', 'shader.c')
+base_sources += files('backend.c', 'compute.c',
+  'lanes.c', 'quick_link.c', 'shader.c')
 
 subdir('ir')
 subdir('passes')

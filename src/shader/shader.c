@@ -8,6 +8,7 @@
 #include "shader/backend.h"
 #include "shader/ir/internal.h"
 #include "shader/ir/rewrite.h"
+#include "shader/lanes.h"
 #include "shader/lower.h"
 #include "shader/passes/passes.h"
 #include "shader/resources/checks.h"
@@ -106,6 +107,8 @@ refuse_abstract(struct ir_instr *instr, void *data)
 static struct ir_shader *
 build_function(struct ir_context *context, const struct bw_compile_job *job)
 {
+    ir_set_lanes(context, bw_choose_lanes(context, job));
+
     const struct ir_shader *body = job->shader ? lower_body(context, job) : NULL;
     struct ir_shader *ir = ir_shader_create(context);
     struct ir_builder b;

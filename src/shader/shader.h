@@ -56,6 +56,9 @@ struct bw_stage {
      * for a function without a shader. */
     void (*build)(struct ir_builder *b, const struct ir_shader *body,
                   const struct bw_shader_info *info, const void *key);
+
+    /* Whether the function may have this many lanes. NULL allows only BW_LANES. */
+    bool (*allows_lanes)(unsigned lanes, const struct bw_shader_info *info, const void *key);
 };
 
 /* Takes no key. See struct bw_compute_args. */

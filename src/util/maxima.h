@@ -1,7 +1,9 @@
 /* Limits that size arrays in more than one folder. The device reports these. */
 #pragma once
 
-#define BW_LANES 16 /* invocations in a subgroup, on every CPU */
+#define BW_LANES 16    /* invocations in a subgroup, on every CPU */
+#define BW_MIN_LANES 8 /* a shader that cannot tell may run fewer or more at once */
+#define BW_MAX_LANES 32
 #define BW_MAX_DEVICES 4
 #define BW_MAX_PLANES 3
 #define BW_MAX_SETS 32

@@ -23,7 +23,8 @@ build_stage(struct ir_builder *b, const struct ir_shader *body, const struct bw_
 struct bw_code
 compile_function(void (*build)(struct ir_builder *b, const void *data), const void *data)
 {
-    const struct bw_compile_job job = {.stage = &(struct bw_stage){"test", build_stage},
+    const struct bw_compile_job job = {.stage =
+                                           &(struct bw_stage){.name = "test", .build = build_stage},
                                        .key = &(struct recipe){build, data}};
     struct bw_error error;
     struct bw_binary binary;

@@ -126,6 +126,8 @@ TEST(texel_buffers_end_with_their_view)
 TEST(layers_beyond_4_gib_are_reached)
 {
     struct kit_device *dev = kit_open(.settings = {"BINDWEED_HEAP_SIZE=16G"});
+    if (dev->memory.memoryHeaps[0].size < 5ull << 30)
+        return;
     struct kit_image *image =
         kit_image(dev, .width_px = 4096, .height_px = 4096, .layers = 70,
                   .usage = VK_IMAGE_USAGE_SAMPLED_BIT | VK_IMAGE_USAGE_STORAGE_BIT);

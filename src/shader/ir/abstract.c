@@ -141,9 +141,9 @@ ir_end_primitive(struct ir_builder *b, unsigned stream)
 static ir_val
 quad_difference(struct ir_builder *b, ir_val x, unsigned axis, bool fine)
 {
-    const ir_val from = ir_and_i(b, ir_lane(b), fine ? ~axis : ~3u);
-    const ir_val start = ir_shuffle(b, x, from);
-    return ir_fsub(b, ir_shuffle(b, x, ir_or_i(b, from, axis)), start);
+    const unsigned kept = fine ? 3 - axis : 0;
+    const ir_val start = ir_quad(b, x, kept, 0);
+    return ir_fsub(b, ir_quad(b, x, kept, axis), start);
 }
 
 ir_val

@@ -54,10 +54,9 @@ find_max(const struct ir_instr *instr, uint64_t all)
         return x->max;
     case IR_ASSUME_MAX:
         return BW_MIN(x->max, instr->imm);
-    case IR_BALLOT:
-        return bw_bit_mask(BW_LANES);
     case IR_FIRST:
     case IR_SHUFFLE:
+    case IR_QUAD:
         return x->max;
     default:
         return all;
@@ -102,12 +101,10 @@ ir_find_bounds(struct ir_instr *instr)
     unsigned zeros = 0;
 
     if (instr->op == IR_CONST || instr->op == IR_LANES) {
-        uint64_t bits[BW_LANES], any = 0;
-        ir_lane_values(instr, bits);
-        max = 0;
-        for (unsigned lane = 0; lane < BW_LANES; lane++) {
-            max = BW_MAX(max, bits[lane]);
-            any |= bits[lane];
+        uint64_t any = max = instr->imm;
+        for (unsigned lane = 0; instr->op == IR_LANES && lane < BW_MAX_LANES; lane++) {
+            max = BW_MAX(max, instr->lanes[lane]);
+            any |= instr->lanes[lane];
         }
         zeros = any ? (unsigned)__builtin_ctzll(any) : width;
     } else if (width && !ir_type_is_float(instr->type) && instr->src_count && instr->src[0] &&

@@ -21,11 +21,11 @@ ir_float(struct ir_builder *b, enum ir_type type, double value)
 }
 
 ir_val
-ir_lanes(struct ir_builder *b, enum ir_type type, const uint64_t bits[BW_LANES])
+ir_lanes(struct ir_builder *b, enum ir_type type, const uint64_t *bits)
 {
-    uint64_t lanes[BW_LANES], least = UINT64_MAX, most = 0;
-    for (unsigned lane = 0; lane < BW_LANES; lane++) {
-        lanes[lane] = bits[lane] & bw_bit_mask(ir_type_bits(type));
+    uint64_t lanes[BW_MAX_LANES], least = UINT64_MAX, most = 0;
+    for (unsigned lane = 0; lane < BW_MAX_LANES; lane++) {
+        lanes[lane] = bits[lane & (b->lanes - 1)] & bw_bit_mask(ir_type_bits(type));
         least = BW_MIN(least, lanes[lane]);
         most = BW_MAX(most, lanes[lane]);
     }
@@ -34,7 +34,7 @@ ir_lanes(struct ir_builder *b, enum ir_type type, const uint64_t bits[BW_LANES])
 
     /* What all lanes of an address have in common stays a constant of its own. */
     const uint64_t common = type == IR_I32 || type == IR_I64 ? least : 0;
-    for (unsigned lane = 0; lane < BW_LANES; lane++)
+    for (unsigned lane = 0; lane < BW_MAX_LANES; lane++)
         lanes[lane] -= common;
     ir_val value =
         ir_emit_verbatim(b, &(struct ir_instr){.op = IR_LANES, .type = type, .lanes = lanes}, NULL);
@@ -49,8 +49,8 @@ ir_lanes(struct ir_builder *b, enum ir_type type, const uint64_t bits[BW_LANES])
 ir_val
 ir_lane(struct ir_builder *b)
 {
-    uint64_t indices[BW_LANES];
-    for (unsigned lane = 0; lane < BW_LANES; lane++)
+    uint64_t indices[BW_MAX_LANES];
+    for (unsigned lane = 0; lane < BW_MAX_LANES; lane++)
         indices[lane] = lane;
     return ir_lanes(b, IR_I32, indices);
 }
@@ -309,6 +309,13 @@ ir_ballot(struct ir_builder *b, ir_val condition)
 }
 
 ir_val
+ir_any(struct ir_builder *b, ir_val condition)
+{
+    require_type(b, IR_ANY, condition, IR_BOOL);
+    return emit_unary(b, IR_ANY, IR_BOOL, condition, 0);
+}
+
+ir_val
 ir_first(struct ir_builder *b, ir_val x)
 {
     return emit_unary(b, IR_FIRST, x->type, x, 0);
@@ -317,9 +324,18 @@ ir_first(struct ir_builder *b, ir_val x)
 ir_val
 ir_shuffle(struct ir_builder *b, ir_val x, ir_val lane)
 {
-    ir_val src[] = {x, ir_and_i(b, ir_u2u(b, IR_I32, lane), BW_LANES - 1)};
+    ir_val src[] = {x, ir_and_i(b, ir_u2u(b, IR_I32, lane), b->lanes - 1)};
     return ir_emit(
         b, &(struct ir_instr){.op = IR_SHUFFLE, .type = x->type, .src = src, .src_count = 2}, NULL);
+}
+
+ir_val
+ir_quad(struct ir_builder *b, ir_val x, unsigned kept, unsigned set)
+{
+    unsigned sources = 0;
+    for (unsigned lane = 0; lane < 4; lane++)
+        sources |= ((lane & kept) | set) << 2 * lane;
+    return emit_unary(b, IR_QUAD, x->type, x, sources);
 }
 
 ir_val
@@ -328,7 +344,7 @@ ir_reduce(struct ir_builder *b, enum ir_op op, ir_val x, unsigned cluster)
     require(b, takes_type(op, x->type), op, x);
     return cluster <= 1 ? x
                         : emit_unary(b, IR_REDUCE, x->type, x,
-                                     op | BW_MIN(cluster, BW_LANES) << IR_CLUSTER_SHIFT);
+                                     op | BW_MIN(cluster, b->lanes) << IR_CLUSTER_SHIFT);
 }
 
 ir_val

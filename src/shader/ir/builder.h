@@ -14,6 +14,7 @@
 struct ir_builder {
     struct ir_shader *shader;
     struct ir_context *context;
+    unsigned lanes;
     bool exact; /* marks new arithmetic IR_EXACT; otherwise a multiply fuses with an add */
 
     /* Private. */
@@ -33,7 +34,8 @@ ir_val ir_emit(struct ir_builder *b, const struct ir_instr *like, const enum ir_
 
 ir_val ir_const(struct ir_builder *b, enum ir_type type, uint64_t bits);
 ir_val ir_float(struct ir_builder *b, enum ir_type type, double value);
-ir_val ir_lanes(struct ir_builder *b, enum ir_type type, const uint64_t bits[BW_LANES]);
+ir_val ir_lanes(struct ir_builder *b, enum ir_type type,
+                const uint64_t *bits);               /* one for each lane */
 ir_val ir_lane(struct ir_builder *b);                /* this lane's index, as I32 */
 ir_val ir_arg(struct ir_builder *b, unsigned index); /* enum bw_entry_arg, as I64 */
 
@@ -202,26 +204,25 @@ ir_val ir_call(struct ir_builder *b, ir_val function, const ir_val *args, unsign
 
 /* The active lanes where `condition` holds, as the bits of a uniform I32. */
 ir_val ir_ballot(struct ir_builder *b, ir_val condition);
-static inline ir_val
-ir_any(struct ir_builder *b, ir_val condition)
-{
-    return ir_ine_i(b, ir_ballot(b, condition), 0);
-}
+ir_val ir_any(struct ir_builder *b, ir_val condition);
 static inline ir_val
 ir_all(struct ir_builder *b, ir_val condition)
 {
-    return ir_ieq_i(b, ir_ballot(b, ir_not(b, condition)), 0);
+    return ir_not(b, ir_any(b, ir_not(b, condition)));
 }
 
 /* x in the first active lane: uniform. */
 ir_val ir_first(struct ir_builder *b, ir_val x);
 
-/* x in another lane, modulo BW_LANES; anything if that lane is inactive. An index computed from
- * ir_lane() and constants, as for quads and derivatives, is one machine shuffle. */
+/* x in another lane, modulo their number; anything if that lane is inactive. An index computed from
+ * ir_lane() and constants is one machine shuffle. */
 ir_val ir_shuffle(struct ir_builder *b, ir_val x, ir_val lane);
 
+/* Likewise within each four lanes, from lane `(own & kept) | set`. It works with any number. */
+ir_val ir_quad(struct ir_builder *b, ir_val x, unsigned kept, unsigned set);
+
 /* Combines the active lanes by IADD, IMUL, FADD, FMUL, a minimum or maximum, AND, OR or XOR. FMIN
- * and FMAX ignore NaN here. `cluster` is a power of two, up to BW_LANES. */
+ * and FMAX ignore NaN here. `cluster` is a power of two, up to the number of lanes. */
 ir_val ir_reduce(struct ir_builder *b, enum ir_op op, ir_val x, unsigned cluster);
 ir_val ir_scan(struct ir_builder *b, enum ir_op op, ir_val x, bool inclusive);
 

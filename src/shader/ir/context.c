@@ -19,6 +19,7 @@ struct ir_context {
     struct bw_error *error;
     struct bw_arena temp;
     struct ir_shader *shaders;
+    unsigned lanes;
 };
 
 static void *
@@ -56,7 +57,7 @@ start_thread(pthread_t *thread, struct ir_context *context)
 VkResult
 ir_run(void (*job)(struct ir_context *, void *), void *data, struct bw_error *error)
 {
-    struct ir_context context = {.job = job, .data = data, .error = error};
+    struct ir_context context = {.job = job, .data = data, .error = error, .lanes = BW_LANES};
     pthread_t thread;
 
     if (!start_thread(&thread, &context)) {
@@ -108,6 +109,12 @@ ir_alloc(struct ir_shader *shader, size_t count, size_t size_B)
     return allocate(shader->context, &shader->arena, count, size_B);
 }
 
+void
+ir_set_lanes(struct ir_context *context, unsigned lanes)
+{
+    context->lanes = lanes;
+}
+
 struct ir_shader *
 ir_shader_create(struct ir_context *context)
 {
@@ -115,7 +122,8 @@ ir_shader_create(struct ir_context *context)
     if (!shader)
         fail_out_of_memory(context);
 
-    *shader = (struct ir_shader){.context = context, .next = context->shaders};
+    *shader =
+        (struct ir_shader){.context = context, .next = context->shaders, .lanes = context->lanes};
     context->shaders = shader;
     return shader;
 }
@@ -124,8 +132,10 @@ struct ir_shader *
 ir_shader_take_body(struct ir_shader *shader)
 {
     struct ir_shader *old = ir_shader_create(shader->context);
-    const struct ir_shader empty = {
-        .context = shader->context, .next = shader->next, .scratch_B = shader->scratch_B};
+    const struct ir_shader empty = {.context = shader->context,
+                                    .next = shader->next,
+                                    .lanes = shader->lanes,
+                                    .scratch_B = shader->scratch_B};
 
     shader->next = old->next;
     *old = *shader;

@@ -22,6 +22,7 @@ ir_builder_init(struct ir_builder *b, struct ir_shader *shader)
     *b = (struct ir_builder){
         .shader = shader,
         .context = shader->context,
+        .lanes = shader->lanes,
         .list = &shader->body,
         .values = ir_alloc(shader, 1, sizeof(*b->values)),
     };
@@ -41,7 +42,7 @@ hash_instr(const struct ir_instr *instr)
         mix(instr->op | instr->type << 8 | (uint32_t)instr->flags << 16, instr->imm * 31);
     for (uint32_t i = 0; i < instr->src_count; i++)
         hash = mix(hash, instr->src[i] ? instr->src[i]->id + 1 : 0);
-    for (unsigned lane = 0; instr->op == IR_LANES && lane < BW_LANES; lane++)
+    for (unsigned lane = 0; instr->op == IR_LANES && lane < BW_MIN_LANES; lane++)
         hash = mix(hash, instr->lanes[lane]);
     return hash;
 }
@@ -49,7 +50,7 @@ hash_instr(const struct ir_instr *instr)
 static size_t
 table_size_B(const struct ir_instr *instr)
 {
-    return instr->op == IR_LANES   ? BW_LANES * sizeof(*instr->lanes)
+    return instr->op == IR_LANES   ? BW_MAX_LANES * sizeof(*instr->lanes)
            : instr->op == IR_TABLE ? instr->imm
                                    : 0;
 }
@@ -293,8 +294,10 @@ ir_emit(struct ir_builder *b, const struct ir_instr *like, const enum ir_type *r
         if (ir_is_const(like->src[0]) && !like->src[0]->imm)
             return ir_i32(b, 0);
         break;
+    case IR_ANY:
     case IR_FIRST:
     case IR_SHUFFLE:
+    case IR_QUAD:
         if (ir_is_const(like->src[0]))
             return like->src[0];
         break;

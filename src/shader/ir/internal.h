@@ -5,7 +5,6 @@
 
 #define IR_MAX_INSTRS (4u << 20)
 #define IR_MAX_DEPTH 2048
-#define IR_MAX_RESULTS 16 /* of anything but a construct */
 
 #define IR_TEMP(context, type, count) ((type *)ir_temp(context, count, sizeof(type)))
 

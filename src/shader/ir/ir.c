@@ -50,14 +50,14 @@ ir_split_offset(ir_val value, uint64_t *constant)
 }
 
 bool
-ir_lane_values(const struct ir_instr *value, uint64_t bits[BW_LANES])
+ir_lane_values(const struct ir_instr *value, uint64_t bits[BW_MAX_LANES])
 {
     uint64_t constant;
     const struct ir_instr *rest = ir_split_offset((ir_val)value, &constant);
     if (rest && rest->op != IR_LANES)
         return false;
 
-    for (unsigned lane = 0; lane < BW_LANES; lane++)
+    for (unsigned lane = 0; lane < BW_MAX_LANES; lane++)
         bits[lane] =
             (constant + (rest ? rest->lanes[lane] : 0)) & bw_bit_mask(ir_type_bits(value->type));
     return true;

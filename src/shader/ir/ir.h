@@ -1,4 +1,4 @@
-/* The IR: structured SSA over scalars, run by BW_LANES invocations at once.
+/* The IR: structured SSA over scalars, run by several invocations, its lanes, at once.
  *
  * A function is a tree of ifs, blocks and loops. A break leaves any enclosing construct, which
  * covers continue, return and switch. All lanes are active on entry, and nothing runs with no
@@ -70,6 +70,9 @@ enum ir_flags {
     IR_NO_UNROLL = 1 << 9, /* loops */
 };
 
+#define IR_MAX_ACCESS_B 16             /* of one lane, in a load or store of several components */
+#define IR_MAX_RESULTS IR_MAX_ACCESS_B /* of anything but a construct */
+
 struct ir_list {
     struct ir_instr *first, *last;
     struct ir_instr *owner;      /* NULL for a shader's body */
@@ -97,8 +100,8 @@ struct ir_instr {
     uint8_t zeros;           /* nor has it fewer trailing zero bits */
     union {
         struct ir_construct *construct;
-        const uint64_t *lanes;
-        const void *table; /* `imm` bytes */
+        const uint64_t *lanes; /* BW_MAX_LANES, repeating in a narrower shader */
+        const void *table;     /* `imm` bytes */
         struct {
             struct ir_instr *target;     /* of a jump */
             struct ir_instr *next_break; /* of the same target */
@@ -127,6 +130,7 @@ struct ir_shader {
     struct ir_shader *next;
     struct bw_arena arena;
     struct ir_list body;
+    uint32_t lanes;
     uint32_t instr_count;
     uint32_t var_count;
     uint32_t *var_lengths;
@@ -160,7 +164,7 @@ void ir_walk_instr(struct ir_instr *instr, void (*visit)(struct ir_instr *, void
 ir_val ir_split_offset(ir_val value, uint64_t *constant);
 
 /* Finds the value in each lane, if all are known at compile time. */
-bool ir_lane_values(const struct ir_instr *value, uint64_t bits[BW_LANES]);
+bool ir_lane_values(const struct ir_instr *value, uint64_t bits[BW_MAX_LANES]);
 
 static inline int64_t
 ir_sign_extend(uint64_t bits, enum ir_type type)
@@ -186,6 +190,9 @@ _Noreturn void ir_fail(struct ir_context *context, VkResult result, const char *
 
 /* Zeroed memory that lasts until the job ends. */
 void *ir_temp(struct ir_context *context, size_t count, size_t size_B);
+
+/* Gives the job's further shaders this many lanes, in place of BW_LANES. */
+void ir_set_lanes(struct ir_context *context, unsigned lanes);
 
 struct ir_shader *ir_shader_create(struct ir_context *context);
 

@@ -109,9 +109,11 @@
     X(FENCE,      fence,      GIVEN, IR_EFFECT) \
     X(CALL,       call,       GIVEN, IR_EFFECT) \
     X(BALLOT,     ballot,     GIVEN, IR_CROSS_LANE) \
-    X(FIRST,      first,      SAME,  IR_CROSS_LANE) \
+    X(ANY,        any,        GIVEN, IR_CROSS_LANE) \
+    X(FIRST,      first,           SAME,  IR_CROSS_LANE) \
     X(SHUFFLE,    shuffle,    SAME,  IR_CROSS_LANE) \
-    X(REDUCE,     reduce,     SAME,  IR_CROSS_LANE) \
+    X(QUAD,       quad,       SAME,  IR_CROSS_LANE) /* imm: a source lane in each two bits */ \
+    X(REDUCE,     reduce,         SAME,  IR_CROSS_LANE) \
     X(SCAN,       scan,       SAME,  IR_CROSS_LANE)
 
 /* What the front end leaves for lowering. The back end knows none of these. */

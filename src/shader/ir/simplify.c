@@ -2,9 +2,15 @@
  *
  * Integer sums take the form (x + lanes) + constant, so that neighbouring addresses differ only in
  * their constant and the part that differs between lanes is known at compile time. Nothing here
- * changes a floating-point result, but for the sign of a zero outside IR_EXACT.
+ * changes a floating-point result under IR_EXACT; outside it, the sign of a zero and the last bit
+ * of an inexact quotient may change.
  */
+#include <float.h>
+#include <math.h>
+
 #include "shader/ir/internal.h"
+
+#define MAX_BOUND_DEPTH 4
 
 static uint64_t
 all_bits(const struct ir_instr *value)
@@ -45,7 +51,7 @@ has_disjoint_bits(const struct ir_instr *x, const struct ir_instr *y)
 static ir_val
 fold_lanes(struct ir_builder *b, const struct ir_instr *instr)
 {
-    uint64_t sources[3][BW_LANES] = {0}, results[BW_LANES];
+    uint64_t sources[3][BW_MAX_LANES], results[BW_MAX_LANES];
     bool all_const = true;
 
     for (unsigned i = 0; i < instr->src_count; i++) {
@@ -53,8 +59,10 @@ fold_lanes(struct ir_builder *b, const struct ir_instr *instr)
             return NULL;
         all_const &= ir_is_const(instr->src[i]);
     }
-    for (unsigned lane = 0; lane < (all_const ? 1 : BW_LANES); lane++) {
-        const uint64_t source[3] = {sources[0][lane], sources[1][lane], sources[2][lane]};
+    for (unsigned lane = 0; lane < (all_const ? 1 : b->lanes); lane++) {
+        uint64_t source[3] = {0};
+        for (unsigned i = 0; i < instr->src_count; i++)
+            source[i] = sources[i][lane];
         results[lane] = ir_fold(instr->op, instr->type, instr->src[0]->type, source);
     }
     return all_const ? ir_const(b, instr->type, results[0]) : ir_lanes(b, instr->type, results);
@@ -331,6 +339,18 @@ simplify_conversion(struct ir_builder *b, enum ir_op op, enum ir_type type, ir_v
     }
 }
 
+/* Whether multiplying by the reciprocal leaves every exact quotient exact, as mod() and conversions
+ * to integers expect. For about two in three floats it does. */
+static bool
+has_good_reciprocal(enum ir_type type, double divisor)
+{
+    if (!(fabs(divisor) >= 0x1p-12 && fabs(divisor) <= (type == IR_F16 ? 0x1p12 : 0x1p64)))
+        return false;
+    if (type != IR_F32)
+        return fabs(frexp(divisor, &(int){0})) == 0.5;
+    return fabs((float)(1 / divisor) * divisor - 1) <= 0x1p-25;
+}
+
 static ir_val
 simplify_float(struct ir_builder *b, const struct ir_instr *instr, ir_val x, ir_val y)
 {
@@ -345,14 +365,40 @@ simplify_float(struct ir_builder *b, const struct ir_instr *instr, ir_val x, ir_
     case IR_FMUL:
         return is_real(y, 1) ? x : is_real(y, -1) ? ir_fneg(b, x) : NULL;
     default: {
-        /* Dividing by a power of two, if its reciprocal is a normal number too. */
         const double divisor = ir_is_const(y) ? ir_float_from_bits(y->type, y->imm) : 0;
-        const double scaled = divisor * 0x1p12;
-        const bool exact = scaled >= 1 && scaled <= 0x1p24 && scaled == (uint32_t)scaled &&
-                           bw_is_pow2((uint32_t)scaled);
-        return exact ? ir_fmul_f(b, x, 1 / divisor) : NULL;
+        return has_good_reciprocal(y->type, divisor) ? ir_fmul_f(b, x, 1 / divisor) : NULL;
     }
     }
+}
+
+/* The most that a float can be, where it is known to be neither negative nor NaN; otherwise -1. */
+static double
+float_bound(const struct ir_instr *value, unsigned depth)
+{
+    if (value->type != IR_F32 || !depth)
+        return -1;
+    if (ir_is_const(value))
+        return value->imm < 0x7f800000 ? ir_float_from_bits(IR_F32, value->imm) : -1;
+    if (value->op == IR_S2F && value->src[0]->type == IR_I32 && is_positive(value->src[0]))
+        return (float)value->src[0]->max;
+    if (value->op == IR_FMIN && value->src[0]->op == IR_FMAX && is_real(value->src[0]->src[1], 0))
+        return float_bound(value->src[1], 1);
+    if (value->op != IR_FMUL)
+        return -1;
+
+    const double x = float_bound(value->src[0], depth - 1),
+                 y = float_bound(value->src[1], depth - 1);
+    return x >= 0 && y >= 0 && x * y <= FLT_MAX ? (float)(x * y) : -1;
+}
+
+/* Colours from normalised formats need no clamp before they are stored in one. */
+static ir_val
+simplify_clamp(enum ir_op op, ir_val x, ir_val y)
+{
+    const double most = ir_is_const(y) ? float_bound(x, MAX_BOUND_DEPTH) : -1;
+    if (most < 0)
+        return NULL;
+    return (op == IR_FMAX ? is_real(y, 0) : most <= float_bound(y, 1)) ? x : NULL;
 }
 
 ir_val
@@ -392,6 +438,9 @@ ir_simplify(struct ir_builder *b, const struct ir_instr *instr)
         return simplify_shift(b, op, x, y);
     case IR_FADD ... IR_FDIV:
         return simplify_float(b, instr, x, y);
+    case IR_FMIN:
+    case IR_FMAX:
+        return simplify_clamp(op, x, y);
     case IR_IEQ:
     case IR_INE:
         return simplify_equality(b, op == IR_IEQ, x, y);

@@ -42,7 +42,7 @@ run_pointer(struct emitter *e, const struct access *a, unsigned index)
 
     /* Known terms become part of the instruction, where the sum cannot wrap around. */
     const bool is_small = a->flags & IR_MEM_SMALL && a->all_lanes;
-    uint64_t known[BW_LANES];
+    uint64_t known[BW_MAX_LANES];
     while (offset->op == IR_IADD && ir_lane_values(offset->src[1], known) &&
            shape_of(e, offset->src[0]).run >= run) {
         if (is_small ? offset->src[1]->max > 1u << 24
@@ -139,7 +139,7 @@ test_access(struct emitter *e, const struct access *a, unsigned lane_B)
         return holds;
 
     ll_val highest = get_run(e, a->offset, run, 0);
-    for (unsigned i = 1; i < BW_LANES / run; i++)
+    for (unsigned i = 1; i < ll->lanes / run; i++)
         highest = ll_call(ll, "llvm.umax", highest, get_run(e, a->offset, run, i), NULL);
     return ll_both(ll, holds,
                    ends_in_range(e, a, highest, (uint64_t)(run - 1) * a->shape.stride + lane_B));
@@ -167,12 +167,12 @@ staged_pointer(struct emitter *e, const struct access *a, ll_val staged, ll_val 
 }
 
 void
-lane_pointers(struct emitter *e, const struct access *a, ll_val pointers[BW_LANES])
+lane_pointers(struct emitter *e, const struct access *a, ll_val pointers[BW_MAX_LANES])
 {
     const unsigned run = a->shape.run;
     ll_val staged = run == 1 ? stage_addresses(e, a, active_offsets(e, a)) : NULL;
 
-    for (unsigned lane = 0; lane < BW_LANES; lane++) {
+    for (unsigned lane = 0; lane < e->ll->lanes; lane++) {
         if (staged)
             pointers[lane] = staged_pointer(e, a, staged, ll_int(e->ll->i64, lane));
         else if (lane % run)
@@ -198,7 +198,7 @@ ll_val
 fallback_data(struct emitter *e, const struct access *a, unsigned component)
 {
     return fallback_field(e, offsetof(struct bw_staging, data) +
-                                 (size_t)component * a->size_B * BW_LANES);
+                                 (size_t)component * a->size_B * e->ll->lanes);
 }
 
 /* A scalar goes as an argument, and a vector through the staging area. */
@@ -219,7 +219,7 @@ call_fallback(struct emitter *e, const struct access *a, bool stores)
 
     form.size_B = a->size_B;
     form.count = a->count;
-    form.lane_count = ir_shape_is_uniform(a->shape) ? 1 : BW_LANES;
+    form.lane_count = ir_shape_is_uniform(a->shape) ? 1 : ll->lanes;
     form.has_bases = !is_uniform(e, a->base);
     form.has_offsets = !is_one_scalar(shape_of(e, a->offset));
     form.has_limits = a->limit && !is_uniform(e, a->limit);
@@ -255,13 +255,13 @@ call_fallback(struct emitter *e, const struct access *a, bool stores)
 static ll_val
 interleave(struct ll *ll, ll_val x, ll_val y, unsigned width, bool high)
 {
-    unsigned indices[BW_LANES];
-    for (unsigned i = 0; i < BW_LANES; i++) {
+    unsigned indices[BW_MAX_LANES];
+    for (unsigned i = 0; i < ll->lanes; i++) {
         const unsigned within = i % CHUNK_WORDS;
         indices[i] = i - within + 2 * high + (width == 1 ? within / 2 : within % 2) +
-                     within / width % 2 * BW_LANES;
+                     within / width % 2 * ll->lanes;
     }
-    return ll_shuffle(ll, x, y, indices, BW_LANES);
+    return ll_shuffle(ll, x, y, indices, ll->lanes);
 }
 
 void

@@ -38,7 +38,7 @@ ll_val uniform_pointer(struct emitter *e, const struct access *a, unsigned compo
 ll_val test_access(struct emitter *e, const struct access *a, unsigned lane_B);
 
 /* Each lane's address, once that test has passed. */
-void lane_pointers(struct emitter *e, const struct access *a, ll_val pointers[BW_LANES]);
+void lane_pointers(struct emitter *e, const struct access *a, ll_val pointers[BW_MAX_LANES]);
 
 /* A vector of i1: the lanes whose component is in range, or NULL for all. */
 ll_val lanes_in_range(struct emitter *e, const struct access *a, unsigned component);

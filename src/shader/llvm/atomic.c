@@ -87,7 +87,7 @@ update_once(struct emitter *e, const struct ir_instr *instr, const struct access
     struct ll *ll = e->ll;
     const enum ir_op op = operations[instr->imm].op;
     ll_val data = get_vector(e, instr->src[IR_SRC_DATA]);
-    ll_val total = ll_extract(ll, build_reduce(e, op, instr->type, data, BW_LANES), 0);
+    ll_val total = ll_extract(ll, build_reduce(e, op, instr->type, data, ll->lanes), 0);
     ll_val spare = stage_vector(e, 0, ll_int(a->element, 0));
     ll_val old = broadcast(ll, update(ll, instr, uniform_pointer(e, a, 0, spare), total, NULL));
 
@@ -111,7 +111,7 @@ update_each(struct emitter *e, const struct ir_instr *instr, const struct access
     const struct ir_instr *operands[] = {instr->src[IR_SRC_DATA], instr->src_count > IR_SRC_COMPARE
                                                                       ? instr->src[IR_SRC_COMPARE]
                                                                       : NULL};
-    ll_type type = LLVMVectorType(a->element, BW_LANES);
+    ll_type type = LLVMVectorType(a->element, ll->lanes);
     ll_val addresses = stage_addresses(e, a, get_vector(e, a->offset)), staged[2] = {0};
     ll_val olds = stage_vector(e, 3, LLVMConstNull(type));
 

@@ -452,7 +452,7 @@ emit_function(const struct bw_llvm_job *job, LLVMModuleRef module, const char *n
     if (!e.values)
         return false;
 
-    ll_init(&ll, module, job->isa);
+    ll_init(&ll, module, job->isa, job->ir->lanes);
     plan_pieces(&e);
     begin_entry(&e, &entry, name);
     emit_list(&e, &job->ir->body);

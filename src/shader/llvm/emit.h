@@ -8,8 +8,8 @@
 #include "shader/llvm/interface.h"
 #include "shader/llvm/ll.h"
 
-#define MAX_RUNS (BW_LANES / IR_MIN_RUN)
-#define MAX_COMPONENTS 16
+#define MAX_RUNS (BW_MAX_LANES / IR_MIN_RUN)
+
 #define STAGING_SLOTS 4
 
 /* How one form of a value reaches other functions: see pieces.c. */
@@ -84,7 +84,7 @@ is_uniform(const struct emitter *e, const struct ir_instr *value)
 static inline bool
 is_one_scalar(struct ir_shape shape)
 {
-    return shape.run == BW_LANES && !shape.guarded;
+    return shape.whole && !shape.guarded;
 }
 
 ll_type scalar_type(struct ll *ll, enum ir_type type);

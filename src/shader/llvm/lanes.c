@@ -41,14 +41,14 @@ only_active(struct emitter *e, ll_val vector, ll_val otherwise)
 ll_val
 build_reduce(struct emitter *e, enum ir_op op, enum ir_type type, ll_val vector, unsigned cluster)
 {
-    unsigned partners[BW_LANES];
+    unsigned partners[BW_MAX_LANES];
 
     vector = only_active(e, vector, identity(e->ll, op, type));
     for (unsigned distance = cluster / 2; distance; distance /= 2) {
-        for (unsigned lane = 0; lane < BW_LANES; lane++)
+        for (unsigned lane = 0; lane < e->ll->lanes; lane++)
             partners[lane] = lane ^ distance;
-        vector =
-            combine(e->ll, op, type, vector, ll_shuffle(e->ll, vector, NULL, partners, BW_LANES));
+        vector = combine(e->ll, op, type, vector,
+                         ll_shuffle(e->ll, vector, NULL, partners, e->ll->lanes));
     }
     return vector;
 }
@@ -56,10 +56,10 @@ build_reduce(struct emitter *e, enum ir_op op, enum ir_type type, ll_val vector,
 static ll_val
 shift_up(struct ll *ll, ll_val vector, ll_val fill, unsigned distance)
 {
-    unsigned indices[BW_LANES];
-    for (unsigned lane = 0; lane < BW_LANES; lane++)
-        indices[lane] = lane >= distance ? lane - distance : BW_LANES + lane;
-    return ll_shuffle(ll, vector, fill, indices, BW_LANES);
+    unsigned indices[BW_MAX_LANES];
+    for (unsigned lane = 0; lane < ll->lanes; lane++)
+        indices[lane] = lane >= distance ? lane - distance : ll->lanes + lane;
+    return ll_shuffle(ll, vector, fill, indices, ll->lanes);
 }
 
 ll_val
@@ -70,7 +70,7 @@ build_scan(struct emitter *e, enum ir_op op, enum ir_type type, ll_val vector, b
     vector = only_active(e, vector, fill);
     if (!inclusive)
         vector = shift_up(e->ll, vector, fill, 1);
-    for (unsigned distance = 1; distance < BW_LANES; distance *= 2)
+    for (unsigned distance = 1; distance < e->ll->lanes; distance *= 2)
         vector = combine(e->ll, op, type, shift_up(e->ll, vector, fill, distance), vector);
     return vector;
 }
@@ -90,7 +90,7 @@ shuffle_by_vector(struct emitter *e, ll_val vector, ll_val lanes)
     ll_val source = is_bits ? ll_zext(ll, ll->i8, vector) : vector;
     ll_val staged = stage_vector(e, 0, source), result = source;
 
-    for (unsigned lane = 0; lane < BW_LANES; lane++) {
+    for (unsigned lane = 0; lane < ll->lanes; lane++) {
         ll_val element = staged_lane(ll, staged, ll_element(source),
                                      ll_zext(ll, ll->i64, ll_extract(ll, lanes, lane)));
         result = LLVMBuildInsertElement(ll->builder, result, element, ll_int(ll->i32, lane), "");
@@ -102,15 +102,19 @@ static void
 emit_shuffle(struct emitter *e, const struct ir_instr *instr, struct value *value)
 {
     ll_val vector = get_vector(e, instr->src[0]);
-    uint64_t known[BW_LANES];
+    uint64_t known[BW_MAX_LANES];
+    unsigned indices[BW_MAX_LANES];
 
-    if (is_uniform(e, instr->src[1])) {
+    if (instr->op == IR_QUAD) {
+        for (unsigned lane = 0; lane < e->ll->lanes; lane++)
+            indices[lane] = (lane & ~3u) + (instr->imm >> lane % 4 * 2 & 3);
+        value->vector = ll_shuffle(e->ll, vector, NULL, indices, e->ll->lanes);
+    } else if (is_uniform(e, instr->src[1])) {
         value->runs[0] = build_lane_read(e, instr->type, vector, get_scalar(e, instr->src[1]));
     } else if (ir_lane_values(instr->src[1], known)) {
-        unsigned indices[BW_LANES];
-        for (unsigned lane = 0; lane < BW_LANES; lane++)
+        for (unsigned lane = 0; lane < e->ll->lanes; lane++)
             indices[lane] = known[lane];
-        value->vector = ll_shuffle(e->ll, vector, NULL, indices, BW_LANES);
+        value->vector = ll_shuffle(e->ll, vector, NULL, indices, e->ll->lanes);
     } else {
         value->vector = shuffle_by_vector(e, vector, get_vector(e, instr->src[1]));
     }
@@ -138,6 +142,8 @@ emit_cross_lane(struct emitter *e, const struct ir_instr *instr)
             value->vector = reduced;
     } else if (is_uniform(e, x)) {
         value->runs[0] = get_scalar(e, x);
+    } else if (instr->op == IR_ANY) {
+        value->runs[0] = any_lane(ll, ll_both(ll, e->mask, get_vector(e, x)));
     } else if (instr->op == IR_FIRST) {
         ll_val first = e->mask
                            ? ll_call(ll, "llvm.cttz", active_lanes(e), ll_int(ll->i1, true), NULL)

@@ -6,7 +6,7 @@
 #define LIKELY_WEIGHT 1000
 
 void
-ll_init(struct ll *ll, LLVMModuleRef module, enum bw_isa isa)
+ll_init(struct ll *ll, LLVMModuleRef module, enum bw_isa isa, unsigned lanes)
 {
     LLVMContextRef context = LLVMGetModuleContext(module);
     *ll = (struct ll){
@@ -15,6 +15,7 @@ ll_init(struct ll *ll, LLVMModuleRef module, enum bw_isa isa)
         .builder = LLVMCreateBuilderInContext(context),
         .entry = LLVMCreateBuilderInContext(context),
         .isa = isa,
+        .lanes = lanes,
         .i1 = LLVMInt1TypeInContext(context),
         .i8 = LLVMInt8TypeInContext(context),
         .i16 = LLVMInt16TypeInContext(context),
@@ -274,7 +275,7 @@ ll_val
 ll_concat_opaque(struct ll *ll, const ll_val *parts, unsigned count)
 {
     const unsigned per_register = BW_MIN(1u << ll->isa, count);
-    ll_val registers[BW_LANES];
+    ll_val registers[BW_MAX_LANES];
 
     for (unsigned i = 0; i < count / per_register; i++)
         registers[i] = make_opaque(ll, ll_concat(ll, parts + i * per_register, per_register));

@@ -9,7 +9,7 @@
 typedef LLVMValueRef ll_val;
 typedef LLVMTypeRef ll_type;
 
-#define LL_MAX_ELEMENTS (8 * BW_LANES)
+#define LL_MAX_ELEMENTS (8 * BW_MAX_LANES)
 
 struct ll {
     LLVMContextRef context;
@@ -18,6 +18,7 @@ struct ll {
     LLVMBuilderRef entry; /* stands in the first block, for stack slots */
     ll_val function;
     enum bw_isa isa;
+    unsigned lanes;
     ll_type i1, i8, i16, i32, i64, f32, f64, pointer;
 };
 
@@ -35,7 +36,7 @@ ll_is_sse2(const struct ll *ll)
 }
 
 /* The caller adds the function. */
-void ll_init(struct ll *ll, LLVMModuleRef module, enum bw_isa isa);
+void ll_init(struct ll *ll, LLVMModuleRef module, enum bw_isa isa, unsigned lanes);
 void ll_finish(struct ll *ll);
 
 /* With the value 0, which for "memory" means that none is touched. */

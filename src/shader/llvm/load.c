@@ -3,7 +3,7 @@
 struct load {
     struct access access;
     enum ir_type type;
-    const struct ir_instr *results[MAX_COMPONENTS]; /* NULL where one is not used */
+    const struct ir_instr *results[IR_MAX_RESULTS]; /* NULL where one is not used */
 };
 
 static ll_val
@@ -82,7 +82,7 @@ static ll_val
 gather(struct emitter *e, const struct access *a, unsigned component, ll_val active)
 {
     struct ll *ll = e->ll;
-    ll_type type = LLVMVectorType(a->size_B > WORD_B ? ll->i64 : ll->i32, BW_LANES);
+    ll_type type = LLVMVectorType(a->size_B > WORD_B ? ll->i64 : ll->i32, ll->lanes);
     ll_val offsets = component_offsets(e, a, component), skipped_B = NULL;
     ll_val enabled = ll_both(ll, active, lanes_in_range(e, a, component));
 
@@ -127,10 +127,10 @@ load_runs(struct emitter *e, const struct access *a, ll_type element, unsigned l
           unsigned skipped_B)
 {
     ll_val parts[MAX_RUNS];
-    for (unsigned i = 0; i < BW_LANES / a->shape.run; i++)
+    for (unsigned i = 0; i < e->ll->lanes / a->shape.run; i++)
         parts[i] = mark_access(a, ll_load(e->ll, LLVMVectorType(element, length),
                                           ll_offset_i(e->ll, run_pointer(e, a, i), skipped_B)));
-    return ll_concat(e->ll, parts, BW_LANES / a->shape.run);
+    return ll_concat(e->ll, parts, e->ll->lanes / a->shape.run);
 }
 
 /* As floats, for which LLVM finds the loads that go straight into part of a register. */
@@ -154,11 +154,11 @@ static void
 load_pairs(struct ll *ll, const ll_val *pointers, ll_val *words)
 {
     ll_val halves[2];
-    unsigned indices[BW_LANES];
+    unsigned indices[BW_MAX_LANES];
 
     for (unsigned half = 0; half < 2; half++) {
-        ll_val chunks[BW_LANES / CHUNK_WORDS];
-        for (unsigned i = 0; i < BW_LANES / CHUNK_WORDS; i++) {
+        ll_val chunks[BW_MAX_LANES / CHUNK_WORDS];
+        for (unsigned i = 0; i < ll->lanes / CHUNK_WORDS; i++) {
             chunks[i] = LLVMGetUndef(LLVMVectorType(ll->f64, 2));
             for (unsigned j = 0; j < 2; j++)
                 chunks[i] =
@@ -166,13 +166,42 @@ load_pairs(struct ll *ll, const ll_val *pointers, ll_val *words)
                               ll_load(ll, ll->f64, pointers[CHUNK_WORDS * i + 2 * half + j]));
             chunks[i] = ll_bitcast(ll, LLVMVectorType(ll->f32, CHUNK_WORDS), chunks[i]);
         }
-        halves[half] = ll_concat_opaque(ll, chunks, BW_LANES / CHUNK_WORDS);
+        halves[half] = ll_concat_opaque(ll, chunks, ll->lanes / CHUNK_WORDS);
     }
     for (unsigned word = 0; word < 2; word++) {
-        for (unsigned lane = 0; lane < BW_LANES; lane++)
-            indices[lane] = (lane & ~3u) + lane % 2 * 2 + word + (lane & 2 ? BW_LANES : 0);
-        words[word] = ll_shuffle(ll, halves[0], halves[1], indices, BW_LANES);
+        for (unsigned lane = 0; lane < ll->lanes; lane++)
+            indices[lane] = (lane & ~3u) + lane % 2 * 2 + word + (lane & 2 ? ll->lanes : 0);
+        words[word] = ll_shuffle(ll, halves[0], halves[1], indices, ll->lanes);
     }
+}
+
+/* Whether each run's address comes just after that of the run before. */
+static bool
+has_adjacent_runs(struct emitter *e, const struct access *a)
+{
+    const struct ir_instr *sum = ir_split_offset((ir_val)a->offset, &(uint64_t){0});
+    if (!sum || sum->op != IR_IADD || sum->src[1]->op != IR_LANES || !is_uniform(e, sum->src[0]) ||
+        !is_uniform(e, a->base) || !(a->flags & IR_MEM_SMALL) || a->flags & IR_MEM_VOLATILE)
+        return false;
+    for (unsigned lane = 0; lane < e->ll->lanes; lane++) {
+        if (sum->src[1]->lanes[lane] != (uint64_t)lane / a->shape.run * a->size_B)
+            return false;
+    }
+    return true;
+}
+
+/* One load, and a shuffle for each register. */
+static ll_val
+spread_runs(struct emitter *e, const struct load *load, ll_val pointer)
+{
+    struct ll *ll = e->ll;
+    const unsigned run = load->access.shape.run;
+    unsigned indices[BW_MAX_LANES];
+
+    for (unsigned lane = 0; lane < ll->lanes; lane++)
+        indices[lane] = lane / run;
+    ll_type type = LLVMVectorType(scalar_type(ll, load->type), ll->lanes / run);
+    return ll_shuffle(ll, ll_load(ll, type, pointer), NULL, indices, ll->lanes);
 }
 
 /* All lanes of a run read the same address. */
@@ -181,7 +210,7 @@ load_broadcasts(struct emitter *e, const struct load *load, ll_val *vectors, boo
 {
     struct ll *ll = e->ll;
     const struct access *a = &load->access;
-    const unsigned run_count = BW_LANES / a->shape.run;
+    const unsigned run_count = ll->lanes / a->shape.run;
     const bool by_chunks = a->shape.run == CHUNK_WORDS && a->size_B == WORD_B && a->count > 1;
     ll_val pointers[MAX_RUNS], chunks[MAX_RUNS];
 
@@ -193,7 +222,7 @@ load_broadcasts(struct emitter *e, const struct load *load, ll_val *vectors, boo
 
     for (unsigned component = 0; component < a->count; component++) {
         ll_val runs[MAX_RUNS];
-        unsigned indices[BW_LANES];
+        unsigned indices[BW_MAX_LANES];
         if (!load->results[component])
             continue;
 
@@ -202,10 +231,14 @@ load_broadcasts(struct emitter *e, const struct load *load, ll_val *vectors, boo
             if (keep_scalars && shape_of(e, load->results[component]).run == a->shape.run)
                 e->values[load->results[component]->id].runs[i] = runs[i];
         }
-        for (unsigned lane = 0; lane < BW_LANES; lane++)
+        for (unsigned lane = 0; lane < ll->lanes; lane++)
             indices[lane] = lane - lane % CHUNK_WORDS + component;
-        vectors[component] = all ? as_type(ll, load, ll_shuffle(ll, all, NULL, indices, BW_LANES))
-                                 : vector_from_runs(ll, runs, a->shape);
+        if (all)
+            vectors[component] = as_type(ll, load, ll_shuffle(ll, all, NULL, indices, ll->lanes));
+        else if (a->count == 1 && has_adjacent_runs(e, a))
+            vectors[component] = spread_runs(e, load, pointers[0]);
+        else
+            vectors[component] = vector_from_runs(ll, runs, a->shape);
     }
 }
 
@@ -218,21 +251,21 @@ load_words(struct emitter *e, const struct access *a, unsigned word_count,
     if (a->shape.run > 1 && word_count <= 2 && (unsigned)a->shape.stride == word_count * WORD_B) {
         ll_val all = load_runs(e, a, ll->i32, a->shape.run * word_count, 0);
         for (unsigned i = 0; i < word_count; i++)
-            words[i] = ll_slice(ll, all, i, BW_LANES, word_count);
+            words[i] = ll_slice(ll, all, i, ll->lanes, word_count);
         return;
     }
 
-    ll_val pointers[BW_LANES];
+    ll_val pointers[BW_MAX_LANES];
     lane_pointers(e, a, pointers);
     if (word_count == 2) {
         load_pairs(ll, pointers, words);
         return;
     }
     for (unsigned i = 0; i < CHUNK_WORDS; i++) {
-        ll_val chunks[BW_LANES / CHUNK_WORDS];
-        for (unsigned j = 0; j < BW_LANES / CHUNK_WORDS; j++)
+        ll_val chunks[BW_MAX_LANES / CHUNK_WORDS];
+        for (unsigned j = 0; j < ll->lanes / CHUNK_WORDS; j++)
             chunks[j] = load_chunk(ll, a, pointers[i + j * CHUNK_WORDS], word_count);
-        words[i] = ll_concat_opaque(ll, chunks, BW_LANES / CHUNK_WORDS);
+        words[i] = ll_concat_opaque(ll, chunks, ll->lanes / CHUNK_WORDS);
     }
     transpose_words(ll, words);
 }
@@ -241,7 +274,7 @@ static ll_val
 component_of_words(struct ll *ll, const struct access *a, const ll_val *words, unsigned component)
 {
     const unsigned offset_B = component * a->size_B;
-    unsigned indices[2 * BW_LANES];
+    unsigned indices[2 * BW_MAX_LANES];
 
     if (a->size_B == WORD_B)
         return words[component];
@@ -249,11 +282,11 @@ component_of_words(struct ll *ll, const struct access *a, const ll_val *words, u
         return ll_trunc(ll, a->element,
                         ll_lshr_i(ll, ll_as(ll, ll->i32, words[offset_B / WORD_B]),
                                   (uint64_t)(offset_B % WORD_B) * 8));
-    for (unsigned i = 0; i < 2 * BW_LANES; i++)
-        indices[i] = i / 2 + i % 2 * BW_LANES;
-    return ll_bitcast(ll, LLVMVectorType(ll->i64, BW_LANES),
+    for (unsigned i = 0; i < 2 * ll->lanes; i++)
+        indices[i] = i / 2 + i % 2 * ll->lanes;
+    return ll_bitcast(ll, LLVMVectorType(ll->i64, ll->lanes),
                       ll_shuffle(ll, words[offset_B / WORD_B], words[offset_B / WORD_B + 1],
-                                 indices, 2 * BW_LANES));
+                                 indices, 2 * ll->lanes));
 }
 
 enum load_form {
@@ -315,7 +348,7 @@ load_vectors(struct emitter *e, const struct load *load, ll_val *vectors)
 
     ll_val fast = test_access(e, a, lane_B);
     fast = ll_both(e->ll, fast, a->all_lanes ? NULL : all_active(e));
-    if (fast && form == CONTIGUOUS && a->count == 1 && a->shape.run == BW_LANES &&
+    if (fast && form == CONTIGUOUS && a->count == 1 && a->shape.whole &&
         a->shape.guarded != IR_GUESSED) {
         vectors[0] = mark_access(
             a, ll_load(e->ll, vector_type(e->ll, load->type), checked_chunk(e, a, fast)));
@@ -330,7 +363,7 @@ load_vectors(struct emitter *e, const struct load *load, ll_val *vectors)
     if (!fast)
         return;
 
-    ll_val general[MAX_COMPONENTS];
+    ll_val general[IR_MAX_RESULTS];
     ll_otherwise(e->ll, &fork);
     if (a->shape.guarded == IR_GUESSED)
         load_by_gathers(e, load, general);
@@ -348,7 +381,7 @@ emit_load(struct emitter *e, const struct ir_instr *instr)
 {
     const unsigned count = BW_MAX(instr->result_count, 1);
     struct load load = {.type = instr->result_count ? instr->results[0]->type : instr->type};
-    ll_val vectors[MAX_COMPONENTS];
+    ll_val vectors[IR_MAX_RESULTS];
 
     load.access = describe_access(e, instr, load.type, count);
     for (unsigned i = 0; i < count; i++) {

@@ -20,8 +20,8 @@ static ll_val
 call_native(struct ll *ll, const struct native_op *op, const ll_val *args, unsigned count,
             bool is_vector)
 {
-    const unsigned part_count = BW_LANES / (4u << ll->isa);
-    ll_val parts[BW_LANES / 4];
+    const unsigned part_count = ll->lanes / (4u << ll->isa);
+    ll_val parts[BW_MAX_LANES / 4];
 
     if (!LL_X86 || !is_vector || !op->names[ll->isa])
         return NULL;
@@ -99,7 +99,7 @@ permute_bytes(struct ll *ll, const ll_val *src)
     const unsigned length = 4 * BW_MAX(ll_length(src[0]), 1);
     const uint32_t selectors =
         LLVMConstIntGetZExtValue(ll_length(src[2]) ? ll_extract(ll, src[2], 0) : src[2]);
-    unsigned indices[4 * BW_LANES];
+    unsigned indices[4 * BW_MAX_LANES];
     uint32_t kept = 0;
 
     for (unsigned i = 0; i < length; i++) {

@@ -10,8 +10,6 @@
 #define ACCESS_SIZE 12
 #define CONSTRUCT_SIZE 4
 
-#define SLOT_B (BW_LANES * sizeof(uint64_t))
-
 /* Returns the size of a list, and lowers `depth` to that of the outermost list that it jumps to. */
 static uint32_t
 measure_list(struct emitter *e, const struct ir_list *list, uint32_t *depth)
@@ -147,7 +145,7 @@ local_form(struct emitter *e, ll_val form, struct passage *passage)
     ll_val place =
         from_piece ? LLVMGetBasicBlockTerminator(LLVMGetLastBasicBlock(owner)) : e->function->call;
     if (!passage->place) {
-        const uint32_t size_B = ll_length(form) ? SLOT_B : sizeof(uint64_t);
+        const uint32_t size_B = BW_MAX(ll_length(form), 1) * sizeof(uint64_t);
         passage->offset_B = bw_align(e->frame_B, BW_MIN(size_B, 32));
         e->frame_B = passage->offset_B + size_B;
     }

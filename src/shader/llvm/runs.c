@@ -81,7 +81,7 @@ build_guard(struct emitter *e, const struct ir_instr *instr, const ll_val *runs)
     if (strided && other && instr->op == IR_IMUL && !ir_is_const(other))
         guard = ll_both(ll, guard, ll_icmp_i(ll, LLVMIntEQ, get_scalar(e, other), 1));
     if (strided && strided->type == IR_I32 && ir_op_needs_range(instr->op)) {
-        for (unsigned i = 0; i < BW_LANES / shape_of(e, instr).run; i++)
+        for (unsigned i = 0; i < ll->lanes / shape_of(e, instr).run; i++)
             guard = ll_both(ll, guard, test_range(e, instr, strided, i, runs[i]));
     }
     return guard ? guard : ll_int(ll->i1, true);
@@ -104,7 +104,7 @@ emit_arithmetic(struct emitter *e, const struct ir_instr *instr)
     const struct ir_shape shape = shape_of(e, instr);
 
     if (is_one_scalar(shape) || shape.guarded || (shape.run > 1 && prefers_scalars(e, instr))) {
-        for (unsigned i = 0; i < BW_LANES / shape.run; i++)
+        for (unsigned i = 0; i < e->ll->lanes / shape.run; i++)
             value->runs[i] = build_lane(e, instr, i, 0);
     }
     if (shape.guarded)

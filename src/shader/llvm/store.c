@@ -33,7 +33,7 @@ emit_uniform_store(struct emitter *e, const struct store *store)
                                              ll_call(ll, "llvm.ctlz", active_lanes(e),
                                                      ll_int(ll->i1, true), NULL),
                                              31)
-                                  : ll_int(ll->i32, BW_LANES - 1);
+                                  : ll_int(ll->i32, ll->lanes - 1);
             value = build_lane_read(e, data->type, get_vector(e, data), last);
         }
         mark_access(a, ll_store(ll, uniform_pointer(e, a, i, store_sink(e)), value));
@@ -81,7 +81,7 @@ store_contiguous(struct emitter *e, const struct store *store, enum blend blend)
     const unsigned run = a->shape.run;
     ll_val vector = get_vector(e, store->data[0]);
 
-    for (unsigned i = 0; i < BW_LANES / run; i++) {
+    for (unsigned i = 0; i < ll->lanes / run; i++) {
         ll_val pointer = run_pointer(e, a, i), part = ll_slice(ll, vector, i * run, run, 1);
         ll_val active =
             blend == ALL_LANES ? NULL : to_bits(ll, ll_slice(ll, e->mask, i * run, run, 1));
@@ -104,9 +104,9 @@ word_of_components(struct emitter *e, const struct store *store, unsigned word)
 
     if (size_B > WORD_B)
         return ll_slice(ll,
-                        ll_bitcast(ll, LLVMVectorType(ll->i32, 2 * BW_LANES),
+                        ll_bitcast(ll, LLVMVectorType(ll->i32, 2 * ll->lanes),
                                    component_vector(e, store, first)),
-                        word % 2, BW_LANES, 2);
+                        word % 2, ll->lanes, 2);
 
     ll_val bits = ll_zext(ll, ll->i32, component_vector(e, store, first));
     for (unsigned i = 1; i < WORD_B / size_B; i++)
@@ -122,17 +122,17 @@ store_words(struct emitter *e, const struct store *store)
     struct ll *ll = e->ll;
     const struct access *a = &store->access;
     const unsigned word_count = a->total_B / WORD_B, run = a->shape.run;
-    ll_val words[CHUNK_WORDS], pointers[BW_LANES];
+    ll_val words[CHUNK_WORDS], pointers[BW_MAX_LANES];
 
     for (unsigned i = 0; i < CHUNK_WORDS; i++)
         words[i] =
             i < word_count ? word_of_components(e, store, i) : LLVMGetUndef(LLVMTypeOf(words[0]));
 
     if (run > 1 && word_count <= 2 && (unsigned)a->shape.stride == a->total_B) {
-        unsigned indices[2 * BW_LANES];
-        for (unsigned i = 0; i < BW_LANES / run; i++) {
+        unsigned indices[2 * BW_MAX_LANES];
+        for (unsigned i = 0; i < ll->lanes / run; i++) {
             for (unsigned j = 0; j < run * word_count; j++)
-                indices[j] = i * run + j / word_count + j % word_count * BW_LANES;
+                indices[j] = i * run + j / word_count + j % word_count * ll->lanes;
             ll_val part = ll_shuffle(ll, words[0], words[1], indices, run * word_count);
             ll_store(ll, run_pointer(e, a, i), part);
         }
@@ -142,7 +142,7 @@ store_words(struct emitter *e, const struct store *store)
     lane_pointers(e, a, pointers);
     if (word_count > 1)
         transpose_words(ll, words);
-    for (unsigned lane = 0; lane < BW_LANES; lane++) {
+    for (unsigned lane = 0; lane < ll->lanes; lane++) {
         ll_val chunk = word_count == 1 ? ll_extract(ll, words[0], lane)
                                        : ll_slice(ll, words[lane % CHUNK_WORDS],
                                                   lane - lane % CHUNK_WORDS, word_count, 1);

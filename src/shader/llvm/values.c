@@ -19,7 +19,7 @@ ll_type
 vector_type(struct ll *ll, enum ir_type type)
 {
     return LLVMVectorType(
-        type == IR_BOOL && !has_mask_registers(ll) ? ll->i32 : scalar_type(ll, type), BW_LANES);
+        type == IR_BOOL && !has_mask_registers(ll) ? ll->i32 : scalar_type(ll, type), ll->lanes);
 }
 
 ll_val
@@ -37,7 +37,7 @@ to_bits(struct ll *ll, ll_val boolean)
 ll_val
 pack_bits(struct ll *ll, ll_val bits)
 {
-    return ll_zext(ll, ll->i32, ll_bitcast(ll, LLVMIntTypeInContext(ll->context, BW_LANES), bits));
+    return ll_zext(ll, ll->i32, ll_bitcast(ll, LLVMIntTypeInContext(ll->context, ll->lanes), bits));
 }
 
 ll_val
@@ -49,7 +49,8 @@ active_bits(struct emitter *e)
 ll_val
 active_lanes(struct emitter *e)
 {
-    return e->mask ? pack_bits(e->ll, active_bits(e)) : ll_int(e->ll->i32, bw_bit_mask(BW_LANES));
+    return e->mask ? pack_bits(e->ll, active_bits(e))
+                   : ll_int(e->ll->i32, bw_bit_mask(e->ll->lanes));
 }
 
 /* Halves are combined first, down to one register, whose signs one instruction tests. */
@@ -88,7 +89,7 @@ ll_val
 broadcast(struct ll *ll, ll_val scalar)
 {
     const bool widens = LLVMTypeOf(scalar) == ll->i1 && !has_mask_registers(ll);
-    return ll_splat(ll, widens ? ll_sext(ll, ll->i32, scalar) : scalar, BW_LANES);
+    return ll_splat(ll, widens ? ll_sext(ll, ll->i32, scalar) : scalar, ll->lanes);
 }
 
 static void
@@ -104,12 +105,12 @@ define_floating(struct emitter *e, const struct ir_instr *instr, struct value *v
         value->runs[0] = LLVMConstPtrToInt(ll_constant_data(ll, instr->table, instr->imm), ll->i64);
     } else {
         const unsigned run = shape_of(e, instr).run;
-        ll_val lanes[BW_LANES];
-        for (unsigned lane = 0; lane < BW_LANES; lane++)
+        ll_val lanes[BW_MAX_LANES];
+        for (unsigned lane = 0; lane < ll->lanes; lane++)
             lanes[lane] = scalar_constant(ll, instr->type, instr->lanes[lane]);
-        for (unsigned lane = 0; run > 1 && lane < BW_LANES; lane += run)
+        for (unsigned lane = 0; run > 1 && lane < ll->lanes; lane += run)
             value->runs[lane / run] = lanes[lane];
-        value->vector = LLVMConstVector(lanes, BW_LANES);
+        value->vector = LLVMConstVector(lanes, ll->lanes);
         if (instr->type == IR_BOOL)
             value->vector = to_bool(ll, value->vector);
     }
@@ -169,19 +170,19 @@ has_runs(struct emitter *e, const struct ir_instr *value)
 ll_val
 vector_from_runs(struct ll *ll, const ll_val *runs, struct ir_shape shape)
 {
-    ll_val parts[MAX_RUNS], steps[BW_LANES];
+    ll_val parts[MAX_RUNS], steps[BW_MAX_LANES];
 
-    if (shape.run == BW_LANES && !shape.stride)
+    if (shape.whole && !shape.stride)
         return broadcast(ll, runs[0]);
-    for (unsigned i = 0; i < BW_LANES / shape.run; i++)
+    for (unsigned i = 0; i < ll->lanes / shape.run; i++)
         parts[i] = ll_splat(ll, runs[i], shape.run);
-    ll_val vector = ll_concat(ll, parts, BW_LANES / shape.run);
+    ll_val vector = ll_concat(ll, parts, ll->lanes / shape.run);
     if (!shape.stride)
         return vector;
 
-    for (unsigned lane = 0; lane < BW_LANES; lane++)
+    for (unsigned lane = 0; lane < ll->lanes; lane++)
         steps[lane] = ll_int(LLVMTypeOf(runs[0]), (int64_t)shape.stride * (lane % shape.run));
-    return ll_add(ll, vector, LLVMConstVector(steps, BW_LANES));
+    return ll_add(ll, vector, LLVMConstVector(steps, ll->lanes));
 }
 
 /* A vector that a scalar stands for is made where it is used, which is often a rare path. */
@@ -214,7 +215,7 @@ ll_val
 stage_vector(struct emitter *e, unsigned slot, ll_val vector)
 {
     if (!e->function->staging[slot]) {
-        e->function->staging[slot] = ll_variable(e->ll, LLVMArrayType2(e->ll->i64, BW_LANES));
+        e->function->staging[slot] = ll_variable(e->ll, LLVMArrayType2(e->ll->i64, e->ll->lanes));
         LLVMSetAlignment(e->function->staging[slot], 32);
     }
     ll_store(e->ll, e->function->staging[slot], vector);

@@ -38,7 +38,7 @@ slot_address(struct lowering *l, const struct ir_instr *access)
     if (l->subgroups > 1)
         slot =
             ir_iadd(b, slot, ir_imul_i(b, ir_sysval(b, SpvBuiltInSubgroupId, 0, IR_I32), length));
-    const ir_val element = ir_iadd(b, ir_imul_i(b, slot, BW_LANES), ir_lane(b));
+    const ir_val element = ir_iadd(b, ir_imul_i(b, slot, b->lanes), ir_lane(b));
     return (struct ir_address){array->base, ir_imul_i(b, element, array->slot_B),
                                .flags = IR_MEM_LOCAL | IR_MEM_SAFE | IR_MEM_SMALL};
 }
@@ -76,7 +76,7 @@ ir_lower_arrays(struct ir_shader *shader, uint32_t subgroups)
     ir_copier_begin(&l.c, &b, shader);
     for (uint32_t i = 0; i < count; i++) {
         const uint64_t size_B =
-            (uint64_t)l.c.source->var_lengths[i] * l.arrays[i].slot_B * BW_LANES * subgroups;
+            (uint64_t)l.c.source->var_lengths[i] * l.arrays[i].slot_B * b.lanes * subgroups;
         l.arrays[i].base = ir_scratch(&b, BW_MIN(size_B, UINT32_MAX));
     }
     ir_copier_list(&l.c, &l.c.source->body);

@@ -93,7 +93,7 @@ identity(struct ir_builder *b, const struct target *target)
 static struct ir_address
 push_words(struct ir_builder *b, const struct target *target, struct ir_for *loop)
 {
-    *loop = ir_push_for(b, ir_i32(b, 0), target->copy_B, ir_i32(b, BW_LANES * WORD_B));
+    *loop = ir_push_for(b, ir_i32(b, 0), target->copy_B, ir_i32(b, b->lanes * WORD_B));
     return (struct ir_address){target->copy,
                                ir_iadd(b, loop->index, ir_imul_i(b, ir_lane(b), WORD_B)),
                                .flags = IR_MEM_LOCAL | IR_MEM_SAFE | IR_MEM_SMALL};

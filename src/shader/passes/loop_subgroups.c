@@ -23,7 +23,7 @@ static ir_val
 invocation_index(struct looper *l)
 {
     struct ir_builder *b = l->c.b;
-    const ir_val first = ir_imul_i(b, l->subgroup, BW_LANES);
+    const ir_val first = ir_imul_i(b, l->subgroup, b->lanes);
     return ir_iadd(b, first, ir_lane(b));
 }
 
@@ -77,7 +77,7 @@ address_of(struct looper *l, const struct ir_instr *value)
     const uint32_t size_B = ir_type_bits(stored_type(value)) / 8;
     if (!l->offsets_B[value->id]) {
         l->offsets_B[value->id] = b->shader->scratch_B + 1;
-        ir_scratch(b, size_B * (once ? 1 : per_subgroup ? l->subgroups : l->subgroups * BW_LANES));
+        ir_scratch(b, size_B * (once ? 1 : per_subgroup ? l->subgroups : l->subgroups * b->lanes));
     }
 
     const ir_val index = once ? ir_i32(b, 0) : per_subgroup ? l->subgroup : invocation_index(l);
@@ -176,14 +176,14 @@ stop_early(struct looper *l, const struct ir_instr *condition)
     struct ir_builder *b = l->c.b;
     const bool is_below = condition->op >= IR_ULT && condition->op <= IR_SLE;
     const bool is_first = condition->op == IR_IEQ && ir_is_const(condition->src[1]) &&
-                          condition->src[1]->imm < BW_LANES;
+                          condition->src[1]->imm < b->lanes;
 
-    if (l->subgroups == 1 || l->invocations % BW_LANES || !(is_below || is_first) ||
+    if (l->subgroups == 1 || l->invocations % b->lanes || !(is_below || is_first) ||
         l->plan.values[condition->id].passage != IR_PASS_RECOMPUTE ||
         !ir_shape_is_uniform(l->plan.in_workgroup[condition->src[1]->id]))
         return;
 
-    const ir_val first = ir_imul_i(b, l->subgroup, BW_LANES), index = fetch(l, condition->src[0]);
+    const ir_val first = ir_imul_i(b, l->subgroup, b->lanes), index = fetch(l, condition->src[0]);
     if (index != first && index != invocation_index(l))
         return;
     const ir_val passes =
@@ -328,7 +328,7 @@ ir_loop_subgroups(struct ir_shader *shader, uint32_t invocations)
         .plan = ir_plan_regions(shader),
         .in_subgroup = ir_find_shapes(shader, IR_ACROSS_SUBGROUP),
         .invocations = invocations,
-        .subgroups = BW_DIV_ROUND_UP(invocations, BW_LANES),
+        .subgroups = BW_DIV_ROUND_UP(invocations, shader->lanes),
         .offsets_B = IR_TEMP(shader->context, uint32_t, shader->instr_count),
         .stamps = IR_TEMP(shader->context, uint32_t, shader->instr_count),
     };

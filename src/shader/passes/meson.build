@@ -8,6 +8,7 @@ base_sources += files(
   'optimise.c',
   'predicate_barriers.c',
   'regions.c',
+  'sees_lanes.c',
   'shapes.c',
   'ssa.c',
   'straighten.c',

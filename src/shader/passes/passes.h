@@ -24,10 +24,8 @@ void ir_fuse(struct ir_shader *shader);
 void ir_widen_halves(struct ir_shader *shader);
 
 /* Merges accesses to neighbouring addresses into loads with several results and stores with several
- * values, of up to 16 bytes. */
+ * values, of up to IR_MAX_ACCESS_B. */
 void ir_merge_accesses(struct ir_shader *shader);
-
-#define IR_MAX_ACCESS_B 16
 
 /* Where invocations of a workgroup may take different paths around a barrier, makes them all take
  * one path, with those that would have left it standing idle. */
@@ -40,6 +38,9 @@ void ir_loop_subgroups(struct ir_shader *shader, uint32_t invocations);
 /* Lets atomics whose effect the function cannot see take effect when it ends. They must all be
  * inside its last instruction, a loop. */
 void ir_defer_atomics(struct ir_shader *shader);
+
+/* Whether the shader depends on which invocations run in which lanes, beyond their quads. */
+bool ir_sees_lanes(const struct ir_shader *shader);
 
 /* By id: barriers, and the control flow that a workgroup must run together to reach them. */
 const bool *ir_find_collective(const struct ir_shader *shader);

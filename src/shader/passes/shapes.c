@@ -8,18 +8,33 @@
 struct analysis {
     struct ir_shape *shapes; /* a run of 0 is not known yet, and agrees with everything */
     enum ir_shape_scope scope;
+    unsigned lanes;
     bool changed;
 };
 
 static const struct ir_shape varying = {.run = 1};
-static const struct ir_shape uniform = {.run = BW_LANES};
 
 static struct ir_shape
-make_shape(unsigned run, int64_t stride, enum ir_guard guarded)
+uniform(const struct analysis *a)
 {
-    if (run < IR_MIN_RUN || stride > MAX_STRIDE || stride < -MAX_STRIDE)
+    return (struct ir_shape){.run = a->lanes, .whole = true};
+}
+
+/* Has the runs of `x`. */
+static struct ir_shape
+make_shape(struct ir_shape x, int64_t stride, enum ir_guard guarded)
+{
+    if (x.run < IR_MIN_RUN || stride > MAX_STRIDE || stride < -MAX_STRIDE)
         return varying;
-    return (struct ir_shape){.stride = (int32_t)stride, .run = run, .guarded = guarded};
+    return (struct ir_shape){(int32_t)stride, x.run, x.whole, guarded};
+}
+
+static struct ir_shape
+with_runs_up_to(struct ir_shape x, unsigned run)
+{
+    x.whole &= run >= x.run;
+    x.run = BW_MIN(x.run, run);
+    return x;
 }
 
 static enum ir_guard
@@ -31,7 +46,7 @@ at_most_likely(struct ir_shape x)
 static struct ir_shape
 with_stride(struct ir_shape x, struct ir_shape y, int64_t stride)
 {
-    return make_shape(BW_MIN(x.run, y.run), stride, BW_MAX(x.guarded, y.guarded));
+    return make_shape(with_runs_up_to(x, y.run), stride, BW_MAX(x.guarded, y.guarded));
 }
 
 static struct ir_shape
@@ -43,30 +58,30 @@ meet(struct ir_shape x, struct ir_shape y)
 }
 
 static struct ir_shape
-shape_of_lanes(const struct ir_instr *value)
+shape_of_lanes(const struct analysis *a, const struct ir_instr *value)
 {
     const uint64_t all = bw_bit_mask(ir_type_bits(value->type));
     const uint64_t step = (value->lanes[1] - value->lanes[0]) & all;
-    unsigned run = BW_LANES;
+    struct ir_shape shape = uniform(a);
 
-    for (unsigned lane = 1; lane < BW_LANES; lane++) {
+    for (unsigned lane = 1; lane < a->lanes; lane++) {
         if (((value->lanes[lane] - value->lanes[lane - 1]) & all) != step)
-            run = BW_MIN(run, lane & -lane);
+            shape = with_runs_up_to(shape, lane & -lane);
     }
     if (step && value->type != IR_I32 && value->type != IR_I64)
         return varying;
-    return make_shape(run, ir_sign_extend(step, value->type), IR_PROVED);
+    return make_shape(shape, ir_sign_extend(step, value->type), IR_PROVED);
 }
 
 static struct ir_shape
 shape_of(const struct analysis *a, const struct ir_instr *value)
 {
     if (!value)
-        return uniform;
+        return uniform(a);
     if (!value->list)
-        a->shapes[value->id] = value->op != IR_LANES             ? uniform
+        a->shapes[value->id] = value->op != IR_LANES             ? uniform(a)
                                : a->scope == IR_ACROSS_WORKGROUP ? varying
-                                                                 : shape_of_lanes(value);
+                                                                 : shape_of_lanes(a, value);
     return a->shapes[value->id];
 }
 
@@ -74,18 +89,16 @@ shape_of(const struct analysis *a, const struct ir_instr *value)
 static struct ir_shape
 divided(struct ir_shape x, uint64_t divisor, bool remainder)
 {
-    unsigned run = x.run;
-
     if (x.stride <= 0)
         return varying;
     if (divisor && x.stride % divisor == 0)
-        return make_shape(run, remainder ? 0 : x.stride / (int64_t)divisor, at_most_likely(x));
+        return make_shape(x, remainder ? 0 : x.stride / (int64_t)divisor, at_most_likely(x));
 
     /* Runs are likely to start on a multiple of their length. */
-    while (divisor && divisor < 4ull * BW_LANES * x.stride && run > 1 &&
-           divisor % ((uint64_t)run * x.stride))
-        run /= 2;
-    return make_shape(run, remainder ? x.stride : 0, at_most_likely(x));
+    while (divisor && divisor < 4ull * BW_LANES * x.stride && x.run > 1 &&
+           divisor % ((uint64_t)x.run * x.stride))
+        x = with_runs_up_to(x, x.run / 2);
+    return make_shape(x, remainder ? x.stride : 0, at_most_likely(x));
 }
 
 static struct ir_shape
@@ -108,7 +121,7 @@ scaled(struct ir_shape x, struct ir_shape y, const struct ir_instr *factor)
         return constant == (int32_t)constant ? with_stride(x, y, x.stride * constant) : varying;
     }
     /* A stride that is only known at run time is often 1. */
-    return ir_shape_is_uniform(y) && factor->zeros == 0 ? make_shape(x.run, x.stride, IR_GUESSED)
+    return ir_shape_is_uniform(y) && factor->zeros == 0 ? make_shape(x, x.stride, IR_GUESSED)
                                                         : varying;
 }
 
@@ -121,10 +134,10 @@ shape_of_ranged(const struct ir_instr *instr, struct ir_shape x, struct ir_shape
     switch (instr->op) {
     case IR_U2U:
     case IR_S2S:
-        return x.stride > 0 ? make_shape(x.run, x.stride, at_most_likely(x)) : varying;
+        return x.stride > 0 ? make_shape(x, x.stride, at_most_likely(x)) : varying;
     case IR_UMIN ... IR_SMAX:
         return (!x.stride || !y.stride) && x.stride + y.stride > 0
-                   ? make_shape(BW_MIN(x.run, y.run), x.stride + y.stride,
+                   ? make_shape(with_runs_up_to(x, y.run), x.stride + y.stride,
                                 at_most_likely(with_stride(x, y, 0)))
                    : varying;
     case IR_AND:
@@ -176,7 +189,7 @@ shape_of_strided(const struct analysis *a, const struct ir_instr *instr)
 static struct ir_shape
 shape_of_sources(const struct analysis *a, const struct ir_instr *instr)
 {
-    struct ir_shape shape = uniform;
+    struct ir_shape shape = uniform(a);
     for (uint32_t i = 0; i < instr->src_count; i++)
         shape = meet(shape, shape_of(a, instr->src[i]));
     return shape;
@@ -203,7 +216,7 @@ shape_of_load(const struct analysis *a, const struct ir_instr *load)
     if (a->scope == IR_ACROSS_WORKGROUP && !(load->flags & IR_MEM_CONSTANT))
         return varying;
     if (ir_shape_is_uniform(sources))
-        return uniform;
+        return uniform(a);
 
     /* A shape must hold in inactive lanes too, so they must be free to load. */
     const bool loads_all_lanes = ir_is_safe_in_all_lanes(load) && !(load->flags & IR_MEM_VOLATILE);
@@ -218,9 +231,12 @@ shape_of_cross_lane(const struct analysis *a, const struct ir_instr *instr)
     if (a->scope == IR_ACROSS_WORKGROUP || instr->op == IR_SCAN)
         return varying;
     if (instr->op == IR_REDUCE)
-        return instr->imm >> IR_CLUSTER_SHIFT == BW_LANES ? uniform : varying;
-    if (instr->op != IR_SHUFFLE || ir_shape_is_uniform(x))
-        return uniform;
+        return instr->imm >> IR_CLUSTER_SHIFT == a->lanes ? uniform(a) : varying;
+    if (instr->op < IR_SHUFFLE || ir_shape_is_uniform(x))
+        return uniform(a);
+    if (instr->op == IR_QUAD)
+        return instr->imm % 0x55 ? varying
+                                 : with_runs_up_to(uniform(a), 4); /* one source for all */
 
     const struct ir_shape lane = shape_of(a, instr->src[1]);
     return lane.stride || lane.guarded ? varying : lane;
@@ -240,13 +256,13 @@ shape_of_instr(const struct analysis *a, const struct ir_instr *instr)
     case IR_LOAD:
         return shape_of_load(a, instr);
     case IR_BARRIER:
-        return uniform;
+        return uniform(a);
     case IR_CALL:
-        return a->scope == IR_ACROSS_WORKGROUP ? varying : uniform;
+        return a->scope == IR_ACROSS_WORKGROUP ? varying : uniform(a);
     case IR_SYSVAL:
         return a->scope == IR_ACROSS_WORKGROUP && ir_sysval_builtin(instr) == SpvBuiltInSubgroupId
                    ? varying
-                   : uniform;
+                   : uniform(a);
     default:
         return varying;
     }
@@ -325,7 +341,8 @@ const struct ir_shape *
 ir_find_shapes(const struct ir_shader *shader, enum ir_shape_scope scope)
 {
     struct analysis a = {.shapes = IR_TEMP(shader->context, struct ir_shape, shader->instr_count),
-                         .scope = scope};
+                         .scope = scope,
+                         .lanes = shader->lanes};
 
     /* Starts from the best case. Parameters, results and constructs only ever get worse. */
     do {

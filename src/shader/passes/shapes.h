@@ -16,6 +16,7 @@ enum ir_guard {
 struct ir_shape {
     int32_t stride;
     uint8_t run;
+    bool whole;      /* the run is all the lanes */
     uint8_t guarded; /* enum ir_guard: unless IR_PROVED, the shape needs a test at run time */
 
     /* Of constructs. */
@@ -27,7 +28,7 @@ struct ir_shape {
 static inline bool
 ir_shape_is_uniform(struct ir_shape shape)
 {
-    return shape.run == BW_LANES && !shape.stride && !shape.guarded;
+    return shape.whole && !shape.stride && !shape.guarded;
 }
 
 enum ir_shape_scope {
@@ -51,7 +52,7 @@ ir_address_shape(const struct ir_shape *shapes, const struct ir_instr *access)
     if (base.run == 1 || offset.run == 1 || base.stride < 0 || offset.stride < 0 || !has_one_range)
         return (struct ir_shape){.run = 1};
     return (struct ir_shape){base.stride + offset.stride, BW_MIN(base.run, offset.run),
-                             BW_MAX(base.guarded, offset.guarded)};
+                             base.whole && offset.whole, BW_MAX(base.guarded, offset.guarded)};
 }
 
 /* Whether an operation keeps a stride only while its source stays inside some range, which the

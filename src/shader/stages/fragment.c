@@ -162,7 +162,7 @@ run_late_tests(struct ir_builder *b, const struct fragment *fragment, ir_val mas
                  reference);
     }
 
-    const ir_val args[] = {fragment->batch.args, late, fragment->first_quad};
+    const ir_val args[] = {fragment->batch.args, late, fragment->first_quad, ir_i32(b, b->lanes)};
     ir_call(b, bw_fragment_arg(b, &fragment->batch, IR_I64, late_tests), args, BW_ARRAY_SIZE(args));
     return ir_load(b, IR_I32, masks);
 }
@@ -290,38 +290,17 @@ load_quad(struct ir_builder *b, const struct fragment *fragment, uint32_t array_
 static ir_val
 load_mask(struct ir_builder *b, const struct fragment *fragment, uint32_t array_B)
 {
-    ir_val quad = load_quad(b, fragment, array_B);
-    if (fragment->batch.key->samples > 1)
-        return ir_and_i(b, ir_ushr(b, quad, ir_and_i(b, ir_lane(b), 3)), BW_PIXEL_BITS);
-
-    uint32_t table[16][4];
-    for (unsigned mask = 0; mask < 16; mask++) {
-        for (unsigned pixel = 0; pixel < 4; pixel++)
-            table[mask][pixel] = mask >> pixel & 1;
-    }
-    ir_val offset_B =
-        ir_iadd(b, ir_imul_i(b, ir_assume_max(b, quad, 15), BW_QUAD_B), pixel_offset(b));
-    return ir_load(b, IR_I32,
-                   (struct ir_address){.base = ir_table(b, table, sizeof(table)),
-                                       .offset = offset_B,
-                                       .flags = READ_ONLY});
+    ir_val own = ir_ushr(b, load_quad(b, fragment, array_B), ir_and_i(b, ir_lane(b), 3));
+    return ir_and_i(b, own, BW_PIXEL_BITS & bw_bit_mask(4 * fragment->batch.key->samples));
 }
 
-/* Looked up by the quad's column or row, which takes no vector arithmetic. */
 static ir_val
 pixel_coordinate(struct ir_builder *b, ir_val place_B, unsigned axis)
 {
-    float table[BW_TILE_ROW_QUADS][4];
-    for (unsigned quad = 0; quad < BW_TILE_ROW_QUADS; quad++) {
-        for (unsigned pixel = 0; pixel < 4; pixel++)
-            table[quad][pixel] = (float)(2 * quad + (pixel >> axis & 1));
-    }
-    ir_val quad_B = ir_and_i(b, ir_ushr_i(b, place_B, axis ? bw_log2(BW_TILE_ROW_QUADS) : 0),
-                             sizeof(table) - BW_QUAD_B);
-    return ir_load(b, IR_F32,
-                   (struct ir_address){.base = ir_table(b, table, sizeof(table)),
-                                       .offset = ir_iadd(b, quad_B, pixel_offset(b)),
-                                       .flags = READ_ONLY});
+    const uint32_t step_B = axis ? BW_TILE_ROW_QUADS * BW_QUAD_B : BW_QUAD_B;
+    ir_val quad_B = ir_and_i(b, place_B, (uint64_t)(BW_TILE_ROW_QUADS - 1) * step_B);
+    ir_val within = ir_u2f(b, IR_F32, ir_and_i(b, ir_ushr_i(b, ir_lane(b), axis), 1));
+    return ir_ffma(b, ir_u2f(b, IR_F32, quad_B), ir_f32(b, 2.0f / (float)step_B), within);
 }
 
 static void
@@ -334,7 +313,7 @@ build(struct ir_builder *b, const struct ir_shader *body, const struct bw_shader
     fragment->body = body;
 
     ir_val count = ir_u2u(b, IR_I32, ir_arg(b, BW_ARG_B));
-    const struct ir_for quads = ir_push_for(b, ir_i32(b, 0), count, ir_i32(b, BW_LANES / 4));
+    const struct ir_for quads = ir_push_for(b, ir_i32(b, 0), count, ir_i32(b, b->lanes / 4));
     fragment->first_quad = ir_assume_max(b, quads.index, BW_MAX_QUADS);
     batch->primitive_B = load_quad(b, fragment, offsetof(struct bw_quads, primitive_B));
     batch->place_B = load_quad(b, fragment, offsetof(struct bw_quads, place_B));
@@ -351,4 +330,15 @@ build(struct ir_builder *b, const struct ir_shader *body, const struct bw_shader
     ir_pop_for(b, &quads);
 }
 
-const struct bw_stage bw_fragment_stage = {.name = "fragment", .build = build};
+/* Quads that overlap are kept apart in groups of four only. */
+static bool
+allows_lanes(unsigned lanes, const struct bw_shader_info *info, const void *data)
+{
+    const struct bw_fragment_key *key = data;
+    bool combines = false;
+    for (unsigned i = 0; i < BW_MAX_COLOR_ATTACHMENTS; i++)
+        combines |= bw_color_key_combines(&key->colors[i]);
+    return lanes < BW_LANES || !combines;
+}
+
+const struct bw_stage bw_fragment_stage = {"fragment", build, allows_lanes};

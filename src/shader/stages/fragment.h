@@ -1,9 +1,10 @@
-/* The fragment stage: interpolates, runs the shader and blends into a tile, four quads at a time.
+/* The fragment stage: interpolates, runs the shader and blends into a tile, a batch of quads at a
+ * time.
  *
- * Its code takes a struct bw_fragment_args as `a`, and as `b` a count of quads that is a multiple
- * of four. The quads may come from different primitives of one draw, unless `c` is set: they are
- * then of one triangle, whose input planes the arguments have. The depth and stencil tests are the
- * rasteriser's: it has run them before, or the code calls back for them.
+ * Its code takes a struct bw_fragment_args as `a`, and as `b` a count of quads, which eight more
+ * without samples follow. The quads may come from different primitives of one draw, unless `c` is
+ * set: they are then of one triangle, whose input planes the arguments have. The depth and stencil
+ * tests are the rasteriser's: it has run them before, or the code calls back for them.
  */
 #pragma once
 
@@ -66,9 +67,9 @@ struct bw_input_planes {
 
 /* A batch on its way through the late tests. */
 struct bw_late_batch {
-    uint32_t masks[BW_LANES]; /* in BW_PIXEL_BITS; the tests clear the samples that fail */
-    float depths[BW_LANES];
-    uint32_t stencil_references[BW_LANES];
+    uint32_t masks[BW_MAX_LANES]; /* in BW_PIXEL_BITS; the tests clear the samples that fail */
+    float depths[BW_MAX_LANES];
+    uint32_t stencil_references[BW_MAX_LANES];
 };
 
 struct bw_fragment_args {
@@ -77,7 +78,7 @@ struct bw_fragment_args {
     const uint8_t *bin_memory;
     uint8_t *colors[BW_MAX_COLOR_ATTACHMENTS];
     uint64_t (*late_tests)(const struct bw_fragment_args *args, struct bw_late_batch *batch,
-                           uint64_t first_quad);
+                           uint64_t first_quad, uint64_t lanes);
     float origin_px[2];
     uint32_t view_index;
     float line_width;

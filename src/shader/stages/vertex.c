@@ -124,7 +124,7 @@ build(struct ir_builder *b, const struct ir_shader *body, const struct bw_shader
     const uint32_t stride_B = bw_vertex_layout_stride_B(&vertex->key->layout);
 
     ir_val count = ir_u2u(b, IR_I32, ir_arg(b, BW_ARG_C));
-    const struct ir_for batches = ir_push_for(b, ir_i32(b, 0), count, ir_i32(b, BW_LANES));
+    const struct ir_for batches = ir_push_for(b, ir_i32(b, 0), count, ir_i32(b, b->lanes));
     ir_val position = ir_iadd(b, batches.index, ir_lane(b));
     vertex->index = load_lane_word(b, ir_arg(b, BW_ARG_B), position);
     vertex->instance = vertex_arg(b, IR_I32, instance);
@@ -157,4 +157,10 @@ build(struct ir_builder *b, const struct ir_shader *body, const struct bw_shader
     ir_pop_for(b, &batches);
 }
 
-const struct bw_stage bw_vertex_stage = {.name = "vertex", .build = build};
+static bool
+allows_lanes(unsigned lanes, const struct bw_shader_info *info, const void *key)
+{
+    return lanes < BW_LANES;
+}
+
+const struct bw_stage bw_vertex_stage = {"vertex", build, allows_lanes};

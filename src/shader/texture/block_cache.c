@@ -32,13 +32,6 @@ create_key(void)
     caches.has_key = pthread_key_create(&caches.key, free) == 0;
 }
 
-__attribute__((destructor)) static void
-delete_key(void)
-{
-    if (caches.has_key)
-        pthread_key_delete(caches.key);
-}
-
 /* NULL without memory. */
 static struct line *
 thread_cache(void)

@@ -185,6 +185,7 @@ bw_finish8(struct ir_builder *b, const struct bw_surface *surface, struct bw_col
                 continue;
             ir_val fixed =
                 i % 2 ? ir_ushr_i(b, words[i / 2], 16) : ir_and_i(b, words[i / 2], 0xffff);
+            fixed = ir_assume_max(b, fixed, 255ull * ONE);
             color->rgba[c] = ir_fmul_f(b, ir_s2f(b, IR_F32, fixed), 1.0 / (255 * ONE));
         }
     }

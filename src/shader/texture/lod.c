@@ -1,6 +1,10 @@
 /* The point that an instruction samples, and its level of detail. */
+#include <math.h>
+
 #include "shader/math/math.h"
 #include "shader/texture/texture.h"
+
+#define LOD_STEP (BW_LOD_ONE / 512)
 
 static void
 project_onto_face(struct ir_builder *b, struct bw_point *point)
@@ -69,37 +73,26 @@ length_squared(const struct bw_texture *t, const ir_val derivative[3])
     return sum;
 }
 
+/* Within a quad, lanes 1 and 2 work out the squared length of one derivative each. */
 static ir_val
-from_quad(struct ir_builder *b, ir_val x, unsigned corner)
+measure_in_quads(const struct bw_texture *t, const struct bw_point *point)
 {
-    return ir_shuffle(b, x, ir_or_i(b, ir_and_i(b, ir_lane(b), ~3u), corner));
-}
-
-/* The squared lengths of both derivatives. Within a quad, two lanes work out one each. */
-static void
-measure_footprint(const struct bw_texture *t, const struct bw_point *point, ir_val *x, ir_val *y)
-{
-    struct ir_builder *b = t->b;
-    if (!t->derives_from_quads || point->face) {
-        *x = length_squared(t, point->ddx);
-        *y = length_squared(t, point->ddy);
-        return;
-    }
     ir_val distance[3];
+    if (!t->derives_from_quads || point->face)
+        return NULL;
     for (unsigned axis = 0; axis < t->axis_count; axis++)
-        distance[axis] = ir_fsub(b, point->coord[axis], from_quad(b, point->coord[axis], 0));
-    ir_val both = length_squared(t, distance);
-    *x = from_quad(b, both, 1);
-    *y = from_quad(b, both, 2);
+        distance[axis] = ir_fsub(t->b, point->coord[axis], ir_quad(t->b, point->coord[axis], 0, 0));
+    return length_squared(t, distance);
 }
 
 /* The square of the scale factor. */
 static ir_val
-find_scale(const struct bw_texture *t, const struct bw_point *point, struct bw_lod *lod)
+find_scale(const struct bw_texture *t, const struct bw_point *point, ir_val in_quads,
+           struct bw_lod *lod)
 {
     struct ir_builder *b = t->b;
-    ir_val x, y;
-    measure_footprint(t, point, &x, &y);
+    ir_val x = in_quads ? ir_quad(b, in_quads, 0, 1) : length_squared(t, point->ddx);
+    ir_val y = in_quads ? ir_quad(b, in_quads, 0, 2) : length_squared(t, point->ddy);
     ir_val longest = ir_fmax(b, x, y);
     if (!t->sampler.anisotropic)
         return longest;
@@ -116,11 +109,24 @@ find_scale(const struct bw_texture *t, const struct bw_point *point, struct bw_l
                    ir_fmin(b, longest, shortest));
 }
 
-/* Half the logarithm. A float's bits are its logarithm at powers of two, and linear in between. */
+/* Half the logarithm. A float's bits are its logarithm at powers of two, and linear in between.
+ * Rounding keeps the noise in the derivatives of a one-to-one mapping from costing a second level.
+ */
 static ir_val
 rough_lod(struct ir_builder *b, ir_val scale)
 {
-    return ir_isub_i(b, ir_ushr_i(b, ir_float_bits(b, scale), 8), 127 * BW_LOD_ONE / 2);
+    ir_val bits = ir_ushr_i(b, ir_float_bits(b, scale), 8);
+    return ir_and_i(b, ir_isub_i(b, bits, (127 * BW_LOD_ONE - LOD_STEP) / 2), (uint32_t)-LOD_STEP);
+}
+
+/* False only where rough_lod() would be at most zero in every lane. */
+static ir_val
+may_minify(struct ir_builder *b, ir_val in_quads)
+{
+    ir_val is_diagonal = ir_ieq_i(b, ir_and_i(b, ir_lane(b), 3), 3);
+    ir_val limit =
+        ir_select(b, is_diagonal, ir_f32(b, INFINITY), ir_f32(b, 1 + 0.5f * LOD_STEP / BW_LOD_ONE));
+    return ir_any(b, ir_not(b, ir_fle(b, in_quads, limit)));
 }
 
 /* Adds a cubic in the float's mantissa, which leaves an error below 2^-10. */
@@ -185,19 +191,49 @@ select_level(const struct bw_texture *t, ir_val lambda)
     return ir_and_i(b, ir_iadd_i(b, level, BW_LOD_ONE / 2 - 1), (uint32_t)-BW_LOD_ONE);
 }
 
+/* Most of the work is skipped while all lanes magnify. */
+static void
+find_level_if_minified(const struct bw_texture *t, const struct bw_point *point, ir_val in_quads,
+                       struct bw_lod *lod)
+{
+    struct ir_builder *b = t->b;
+    const ir_var level = ir_variable(b, ir_i32(b, 0));
+    lod->may_minify = may_minify(b, in_quads);
+    ir_push_if(b, lod->may_minify);
+    ir_val lambda = raise_to_minimum(t, rough_lod(b, find_scale(t, point, in_quads, lod)));
+    ir_set(b, level, select_level(t, lambda));
+    ir_pop(b);
+    lod->level = ir_get(b, level);
+}
+
+static bool
+magnifies_at_level_zero(const struct bw_texture *t)
+{
+    return t->image.has_levels && !t->sampler.base_level_only && !t->sampler.has_min_lod &&
+           !t->sampler.anisotropic && t->sampler.min_linear == t->sampler.mag_linear;
+}
+
 struct bw_lod
 bw_find_lod(const struct bw_texture *t, const struct bw_point *point)
 {
     struct ir_builder *b = t->b;
-    struct bw_lod lod = {.linear = ir_bool(b, t->sampler.mag_linear), .unclamped = ir_i32(b, 0)};
+    struct bw_lod lod = {.linear = ir_bool(b, t->sampler.mag_linear),
+                         .unclamped = ir_i32(b, 0),
+                         .may_minify = ir_bool(b, true)};
     ir_val bias = find_bias(t);
     if (t->src[IR_IMAGE_SRC_LOD]) {
         lod.unclamped = lod_operand(b, t->src[IR_IMAGE_SRC_LOD]);
     } else if (point->ddx[0]) {
+        ir_val in_quads = measure_in_quads(t, point);
+
         /* Refining can wait, unless something else adds a fraction. */
         lod.is_rough = t->op.kind == IR_IMAGE_SAMPLE && !bias && !t->src[IR_IMAGE_SRC_MIN_LOD] &&
                        !t->image.has_min_lod && !t->sampler.has_lod_fraction;
-        lod.unclamped = rough_lod(b, find_scale(t, point, &lod));
+        if (lod.is_rough && in_quads && magnifies_at_level_zero(t)) {
+            find_level_if_minified(t, point, in_quads, &lod);
+            return lod;
+        }
+        lod.unclamped = rough_lod(b, find_scale(t, point, in_quads, &lod));
         if (!lod.is_rough)
             lod.unclamped = bw_refine_lod(b, lod.unclamped);
     }

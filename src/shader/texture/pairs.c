@@ -57,7 +57,7 @@ bw_load_pairs(const struct bw_texture *t, const struct bw_level *level, const st
 
     if (at->wraps) {
         ir_push_if(b, ir_any(b, at->wraps));
-        ir_push_if(b, ir_ieq_i(b, ir_reduce(b, IR_UMAX, level->extent_px[0], BW_LANES), 1));
+        ir_push_if(b, ir_ieq_i(b, ir_reduce(b, IR_UMAX, level->extent_px[0], b->lanes), 1));
         ir_set(b, second[0], texels[0]);
         ir_set(b, second[1], texels[2]);
         ir_push_else(b);

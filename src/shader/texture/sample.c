@@ -117,18 +117,20 @@ sample_levels(const struct sampling *s, const struct bw_point *point)
 
     ir_val loop = ir_push_loop(b);
     loop->flags |= IR_NO_UNROLL;
-    if (is_together)
-        skip_levels(b, level, index);
+    ir_push_if(b, ir_and(b, s->lod->may_minify, ir_bool(b, is_together)));
+    skip_levels(b, level, index);
+    ir_pop(b);
     ir_val current = ir_get(b, index);
     struct bw_color color = sample_level(s, point, current);
-    ir_val ahead = ir_isub(b, level, ir_imul_i(b, current, BW_LOD_ONE));
+    ir_val start = ir_imul_i(b, current, BW_LOD_ONE);
     ir_push_if(b, ir_get(b, is_first));
     set_color(b, &sum, &color);
     ir_push_else(b);
-    add_level(s, &sum, &color, ahead);
+    add_level(s, &sum, &color, ir_isub(b, level, start));
     ir_pop(b);
 
-    ir_val needs_more = ir_slt(b, ir_i32(b, 0), ahead);
+    ir_break_if(b, ir_not(b, s->lod->may_minify), loop);
+    ir_val needs_more = ir_slt(b, start, level);
     ir_break_if(b, ir_not(b, ir_any(b, needs_more)), loop);
     ir_set(b, index,
            ir_iadd(b, current, is_together ? ir_i32(b, 1) : ir_u2u(b, IR_I32, needs_more)));

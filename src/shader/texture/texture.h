@@ -158,12 +158,13 @@ struct bw_point {
 };
 
 struct bw_lod {
-    ir_val unclamped; /* this and the next count in BW_LOD_ONE */
-    ir_val level;     /* within the view; a whole number unless levels are blended */
-    bool is_rough;    /* the level still needs bw_refine_lod() */
-    ir_val linear;    /* BOOL: the filter within a level */
-    ir_val tap_count; /* F32; NULL unless sampling is anisotropic */
-    ir_val major[3];  /* the long axis of the footprint */
+    ir_val unclamped;  /* this and the next count in BW_LOD_ONE */
+    ir_val level;      /* within the view; a whole number unless levels are blended */
+    bool is_rough;     /* the level still needs bw_refine_lod() */
+    ir_val may_minify; /* uniform BOOL: otherwise the level is 0 in every lane */
+    ir_val linear;     /* BOOL: the filter within a level */
+    ir_val tap_count;  /* F32; NULL unless sampling is anisotropic */
+    ir_val major[3];   /* the long axis of the footprint */
 };
 
 struct bw_point bw_find_point(const struct bw_texture *t);
