@@ -106,8 +106,9 @@ bin_list(struct bw_primitive_context *context, uint32_t vertex_count)
     if (state->discards_all)
         return;
     BW_SIMD_SELECT(bw_project_vertices)(context, vertex_count);
-    if (state->vertices_each == 3 && !state->one_by_one) {
-        BW_SIMD_SELECT(bw_bin_triangles)(context);
+    if (state->vertices_each != 2 && !state->one_by_one) {
+        (state->vertices_each == 3 ? BW_SIMD_SELECT(bw_bin_triangles)
+                                   : BW_SIMD_SELECT(bw_bin_points))(context);
         return;
     }
     for (uint32_t i = 0; i < context->list.count && !context->binner->is_full; i++)

@@ -48,8 +48,9 @@ bw_current_viewport(const struct bw_primitive_context *context)
 BW_SIMD_DECLARE(void, bw_project_vertices, const struct bw_primitive_context *context,
                 uint32_t count);
 
-/* Bins a whole list of filled triangles that share viewport 0. */
+/* These bin a whole list of filled triangles, or of points, that share viewport 0. */
 BW_SIMD_DECLARE(void, bw_bin_triangles, struct bw_primitive_context *context);
+BW_SIMD_DECLARE(void, bw_bin_points, struct bw_primitive_context *context);
 
 /* Makes the tag that of primitive `index`. False where the primitive has no layer to go to. */
 bool bw_select_primitive(struct bw_primitive_context *context, uint32_t index);

@@ -273,6 +273,22 @@ BW_SIMD(bw_scan_triangles)(struct bw_tile *tile, const struct bw_bin_entry *entr
     }
 }
 
+static void
+add_dots(struct bw_tile *tile, const struct bw_outlines *outlines, uint32_t lanes)
+{
+    struct bw_quads *quads = &tile->waiting;
+    const size_t count = tile->quad_count;
+    const u32x8 x = load8(outlines->x1), y = load8(outlines->y1);
+    const u32x8 primitives = (u32x8){0, 1, 2, 3, 4, 5, 6, 7} + tile->primitive_count;
+
+    lanes = tile->sample_mask & 1 ? lanes : 0;
+    store_lanes(quads->primitive_B + count, primitives * (uint32_t)sizeof(struct bw_interpolants),
+                lanes);
+    store_lanes(quads->place_B + count, PLACE_B(x & ~1u, y & ~1u), lanes);
+    store_lanes(quads->mask + count, splat8(1) << ((x & 1) + 2 * (y & 1)), lanes);
+    tile->quad_count += __builtin_popcount(lanes);
+}
+
 void
 BW_SIMD(bw_scan_points)(struct bw_tile *tile, const struct bw_bin_entry *entries, uint32_t count)
 {
@@ -280,10 +296,13 @@ BW_SIMD(bw_scan_points)(struct bw_tile *tile, const struct bw_bin_entry *entries
         const uint32_t group_count = BW_MIN(count - first, 8);
         struct bw_outlines outlines;
         make_room(tile);
-        scan_four_edges(tile, &outlines,
-                        BW_SIMD(bw_setup_points)(tile, entries + first, bw_bit_mask(group_count),
-                                                 &outlines,
-                                                 &tile->primitives[tile->primitive_count]));
+        const uint32_t lanes =
+            BW_SIMD(bw_setup_points)(tile, entries + first, bw_bit_mask(group_count), &outlines,
+                                     &tile->primitives[tile->primitive_count]);
+        if (outlines.are_dots)
+            add_dots(tile, &outlines, lanes);
+        else
+            scan_four_edges(tile, &outlines, lanes);
         tile->primitive_count += group_count;
     }
 }

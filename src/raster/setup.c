@@ -1,6 +1,6 @@
 #include "raster/setup.h"
 
-#include "raster/vector.h"
+#include "raster/points.h"
 #include "shader/stages/samples.h"
 
 /* Up to this extent a triangle's edge functions fit 32 bits even in subpixels, and floats are
@@ -312,6 +312,17 @@ BW_SIMD(bw_setup_triangles)(const struct bw_tile *tile, const struct bw_bin_entr
     return lanes;
 }
 
+BW_TEMPLATE void
+store_square_edges(struct bw_outlines *outlines, u32x8 x_sp, u32x8 y_sp, u32x8 half_sp,
+                   unsigned samples)
+{
+    const u32x8 zero = {0}, one = splat8(1);
+    store_edges(outlines, 0, one, zero, x_sp - half_sp, zero, samples);
+    store_edges(outlines, 1, -one, zero, x_sp + half_sp, zero, samples);
+    store_edges(outlines, 2, zero, one, zero, y_sp - half_sp, samples);
+    store_edges(outlines, 3, zero, -one, zero, y_sp + half_sp, samples);
+}
+
 uint32_t
 BW_SIMD(bw_setup_points)(const struct bw_tile *tile, const struct bw_bin_entry *entries,
                          uint32_t lanes, struct bw_outlines *outlines,
@@ -323,24 +334,18 @@ BW_SIMD(bw_setup_points)(const struct bw_tile *tile, const struct bw_bin_entry *
     const struct columns v = gather_records(memory, (const uint32_t *)entries, 4);
     const u32x8 x_sp = v.word[0] - (uint32_t)centre_sp(tile->window.x_px);
     const u32x8 y_sp = v.word[1] - (uint32_t)centre_sp(tile->window.y_px);
-    f32x8 size = fsplat8(1);
-    if (state->words.point_size) {
-        const uint8_t *sizes = memory + sizeof(float) * state->words.point_size;
-        size = fclamp8((f32x8)gather_records(sizes, (const uint32_t *)entries, 4).word[0], size,
-                       fsplat8(BW_MAX_POINT_SIZE));
-    }
-
-    const u32x8 half_sp = round8(size * (0.5f * BW_PIXEL_SP));
+    const f32x8 size = bw_point_sizes(state, memory, (const uint32_t *)entries, 4);
+    const u32x8 half_sp = bw_point_half_sp(size);
     struct boxes boxes = {.low_sp = {(i32x8)(x_sp - half_sp), (i32x8)(y_sp - half_sp)},
                           .high_sp = {(i32x8)(x_sp + half_sp), (i32x8)(y_sp + half_sp)}};
     lanes &= find_boxes(tile, &boxes);
     outlines->scans_depth = false;
     store_boxes(outlines, &boxes);
-    const u32x8 zero = {0}, one = splat8(1);
-    store_edges(outlines, 0, one, zero, x_sp - half_sp, zero, state->samples);
-    store_edges(outlines, 1, -one, zero, x_sp + half_sp, zero, state->samples);
-    store_edges(outlines, 2, zero, one, zero, y_sp - half_sp, state->samples);
-    store_edges(outlines, 3, zero, -one, zero, y_sp + half_sp, state->samples);
+    outlines->are_dots =
+        state->samples == 1 && !(lanes & nonzero_lanes((u32x8)((boxes.first[0] ^ boxes.last[0]) |
+                                                               (boxes.first[1] ^ boxes.last[1]))));
+    if (!outlines->are_dots)
+        store_square_edges(outlines, x_sp, y_sp, half_sp, state->samples);
 
     const f32x8 origin[2] = {to_pixels(x_sp), to_pixels(y_sp)}, flat = {0}, step = 1.0f / size;
     store_planes(&planes->weights[0], origin, fsplat8(0.5f), step, flat, entry.word[0]);

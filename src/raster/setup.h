@@ -19,6 +19,7 @@ struct bw_outlines {
      * itself decides. */
     uint32_t broad;
 
+    bool are_dots;   /* of points: each covers just the pixel x1, y1, and has no edges */
     uint32_t filled; /* lanes that are known to cover the whole tile */
 };
 

@@ -9,6 +9,8 @@
 #include "shader/stages/fragment.h"
 #include "util/settings.h"
 
+#define MIN_STREAM_B (1u << 20)
+
 struct bw_box
 bw_box_from_rect(VkRect2D rect)
 {
@@ -89,6 +91,7 @@ make_target(struct bw_framebuffer *framebuffer, const struct bw_pass *pass,
         .layers_are_slices = has_slices,
         .readable = bw_address_allows(address, pass->is_protected, false),
         .writable = bw_address_allows(address, pass->is_protected, true),
+        .streams = layout->planes[plane].levels[view->base_level].size_B >= MIN_STREAM_B,
     };
 }
 
@@ -129,6 +132,7 @@ init_surface(struct bw_framebuffer *framebuffer, const struct bw_pass *pass,
         surface->needs_clear = true;
         surface->clear = bw_poison_texel();
     }
+    surface->image.streams &= surface->needs_clear;
     return true;
 }
 

@@ -22,6 +22,7 @@ struct bw_target {
     uint32_t samples;
     bool layers_are_slices;
     bool readable, writable;
+    bool streams; /* too large to stay in a cache, and not in one already */
 };
 
 struct bw_texel {

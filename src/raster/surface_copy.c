@@ -3,7 +3,14 @@
 #include "raster/vector.h"
 #include "shader/stages/fragment.h"
 
+#define LINE_B 64
 #define MAX_ROW_B (BW_TILE_PX * BW_MAX_TEXEL_WORDS * 4)
+
+enum direction {
+    TO_TILE,
+    TO_IMAGE,
+    PAST_CACHE, /* to the image */
+};
 
 /* One sample of a tile's planes. */
 struct picture {
@@ -80,8 +87,9 @@ copy_row(uint8_t *row, struct picture picture, int32_t x0, int32_t x1, int32_t y
  * 8-byte texels. */
 BW_TEMPLATE void
 copy_row_pair(uint8_t *upper, uint8_t *lower, size_t size_B, uint8_t *quad, struct picture picture,
-              size_t texel_B, bool to_tile)
+              size_t texel_B, enum direction direction)
 {
+    const bool to_tile = direction == TO_TILE;
     const size_t second_B = texel_B == 4 ? picture.quad_B : picture.plane_B;
     for (size_t at_B = 0; at_B < size_B; at_B += 16, quad += picture.quad_B * 8 / texel_B) {
         const u32x4 a = load4(to_tile ? upper + at_B : quad);
@@ -97,15 +105,21 @@ copy_row_pair(uint8_t *upper, uint8_t *lower, size_t size_B, uint8_t *quad, stru
             first = __builtin_shufflevector(a, b, 0, 4, 1, 5);
             second = __builtin_shufflevector(a, b, 2, 6, 3, 7);
         }
-        store4(to_tile ? quad : upper + at_B, first);
-        store4(to_tile ? quad + second_B : lower + at_B, second);
+        if (direction == PAST_CACHE) {
+            stream4(upper + at_B, first);
+            stream4(lower + at_B, second);
+        } else {
+            store4(to_tile ? quad : upper + at_B, first);
+            store4(to_tile ? quad + second_B : lower + at_B, second);
+        }
     }
 }
 
 BW_TEMPLATE void
 copy_linear(uint8_t *row, size_t pitch_B, struct picture picture, struct bw_box box, size_t texel_B,
-            bool to_tile)
+            enum direction direction)
 {
+    const bool to_tile = direction == TO_TILE;
     const bool has_pairs = (texel_B == 4 || texel_B == 8) && box.x0 % 2 == 0;
     const int32_t paired_px = has_pairs ? (box.x1 - box.x0 + 1) & ~3 : 0;
     const size_t paired_B = paired_px * texel_B;
@@ -116,12 +130,42 @@ copy_linear(uint8_t *row, size_t pitch_B, struct picture picture, struct bw_box 
         }
         uint8_t *quad = pixel_at(picture, box.x0, y);
         if (y % 2 == 0 && texel_B == 4)
-            copy_row_pair(row, row + pitch_B, paired_B, quad, picture, 4, to_tile);
+            copy_row_pair(row, row + pitch_B, paired_B, quad, picture, 4, direction);
         else if (y % 2 == 0)
-            copy_row_pair(row, row + pitch_B, paired_B, quad, picture, 8, to_tile);
+            copy_row_pair(row, row + pitch_B, paired_B, quad, picture, 8, direction);
         if (box.x0 + paired_px <= box.x1)
             copy_row(row + paired_B, picture, box.x0 + paired_px, box.x1, y, texel_B, to_tile);
     }
+}
+
+/* The part of one sample of an image that a window shows. */
+struct rows {
+    uint8_t *first; /* NULL in a tiled level */
+    size_t pitch_B, size_B;
+    bool streams;
+};
+
+/* Rows lie too far apart for the CPU to fetch them ahead by itself. */
+static struct rows
+open_rows(const struct bw_target *target, const struct bw_window *window, unsigned sample,
+          bool writes)
+{
+    const struct bw_plane_layout *plane = target->plane;
+    const struct bw_box box = window->box;
+    struct rows rows = {.size_B = (size_t)(box.x1 - box.x0 + 1) * plane->format->block_B};
+    if (target->level < plane->tiled_level_count)
+        return rows;
+
+    rows.first =
+        target->base + bw_plane_offset_B(plane, row_position(target, window, sample, box.y0));
+    rows.pitch_B = plane->levels[target->level].row_pitch_B;
+    rows.streams = writes && target->streams &&
+                   ((uintptr_t)rows.first | rows.pitch_B | rows.size_B) % LINE_B == 0;
+    for (size_t y = 0; !rows.streams && y <= (size_t)(box.y1 - box.y0); y++) {
+        for (size_t at_B = 0; at_B < rows.size_B; at_B += LINE_B)
+            __builtin_prefetch(rows.first + y * rows.pitch_B + at_B);
+    }
+    return rows;
 }
 
 BW_TEMPLATE void
@@ -132,13 +176,13 @@ copy(const struct bw_target *target, const struct bw_window *window, uint8_t *pl
     const size_t texel_B = plane->format->block_B;
     for (unsigned sample = 0; sample < target->samples; sample++) {
         const struct picture picture = picture_of(planes, target->samples, sample);
-        if (target->level >= plane->tiled_level_count) {
-            const struct bw_block_position first = row_position(target, window, sample, box.y0);
-            copy_linear(target->base + bw_plane_offset_B(plane, first),
-                        plane->levels[target->level].row_pitch_B, picture, box, texel_B, to_tile);
-            continue;
-        }
-        for (int32_t y = box.y0; y <= box.y1; y++) {
+        const struct rows rows = open_rows(target, window, sample, !to_tile);
+        if (rows.streams)
+            copy_linear(rows.first, rows.pitch_B, picture, box, texel_B, PAST_CACHE);
+        else if (rows.first)
+            copy_linear(rows.first, rows.pitch_B, picture, box, texel_B,
+                        to_tile ? TO_TILE : TO_IMAGE);
+        for (int32_t y = box.y0; !rows.first && y <= box.y1; y++) {
             const struct bw_block_position at = row_position(target, window, sample, y);
             uint8_t row[MAX_ROW_B];
             if (to_tile)
@@ -166,6 +210,18 @@ BW_SIMD(bw_target_store)(const struct bw_target *target, const struct bw_window 
 {
     if (target->writable)
         copy(target, window, planes, false);
+    if (target->streams)
+        stream_fence();
+}
+
+static void
+fill_row(struct rows rows, size_t index, const uint8_t *texels)
+{
+    uint8_t *row = rows.first + index * rows.pitch_B;
+    if (!rows.streams)
+        memcpy(row, texels, rows.size_B);
+    for (size_t at_B = 0; rows.streams && at_B < rows.size_B; at_B += sizeof(u32x4))
+        stream4(row + at_B, load4(texels + at_B));
 }
 
 void
@@ -183,11 +239,17 @@ BW_SIMD(bw_target_fill)(const struct bw_target *target, const struct bw_window *
         memcpy(row + done_B, row, BW_MIN(done_B, row_B - done_B));
 
     for (unsigned sample = 0; sample < target->samples; sample++) {
+        const struct rows rows = open_rows(target, window, sample, true);
         for (int32_t y = window->box.y0; y <= window->box.y1; y++) {
-            bw_plane_write_row(plane, target->base, row_position(target, window, sample, y),
-                               width_px, row);
+            if (rows.first)
+                fill_row(rows, y - window->box.y0, row);
+            else
+                bw_plane_write_row(plane, target->base, row_position(target, window, sample, y),
+                                   width_px, row);
         }
     }
+    if (target->streams)
+        stream_fence();
 }
 
 static void

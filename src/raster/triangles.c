@@ -1,4 +1,5 @@
-/* The common way into the bins, eight vertices or triangles at a time. */
+/* The common way into the bins, eight vertices, triangles or points at a time. */
+#include "raster/points.h"
 #include "raster/primitives.h"
 #include "raster/vector.h"
 
@@ -65,7 +66,7 @@ BW_SIMD(bw_project_vertices)(const struct bw_primitive_context *context, uint32_
     }
 }
 
-/* Eight triangles after culling. */
+/* Eight primitives after culling. */
 struct survivors {
     uint32_t lanes;
     uint32_t clipped, spanning; /* those that need clipping, and those in more than one bin */
@@ -98,6 +99,20 @@ pixel_range(const struct columns v[3], unsigned axis, int32_t reach_sp, i32x8 *f
     *last = min8(*last, (highest - (BW_PIXEL_SP / 2 + 1 - reach_sp)) >> BW_SUBPIXEL_BITS);
 }
 
+/* Keeps the lanes whose box is not empty, and those that need clipping. */
+BW_TEMPLATE void
+find_bins(const struct bw_bins *bins, i32x8 x0, i32x8 y0, i32x8 x1, i32x8 y1, struct survivors *out)
+{
+    out->lanes = (out->lanes & ~signs8((u32x8)((x1 - x0) | (y1 - y0)))) | out->clipped;
+    store8(out->x0, (u32x8)x0);
+    store8(out->y0, (u32x8)y0);
+    store8(out->x1, (u32x8)x1);
+    store8(out->y1, (u32x8)y1);
+    out->spanning = nonzero_lanes((u32x8)((x0 ^ x1) | (y0 ^ y1)) >> bins->shift);
+    store8(out->bins, (((u32x8)y0 >> bins->shift) - (uint32_t)bins->first_y) * bins->columns +
+                          ((u32x8)x0 >> bins->shift) - (uint32_t)bins->first_x);
+}
+
 BW_TEMPLATE void
 cull(const struct bw_primitive_context *context, const uint32_t *vertices_B, struct survivors *out)
 {
@@ -122,16 +137,7 @@ cull(const struct bw_primitive_context *context, const uint32_t *vertices_B, str
     i32x8 x1 = isplat8(scissor->x1), y1 = isplat8(scissor->y1);
     pixel_range(v, 0, reach_sp, &x0, &x1);
     pixel_range(v, 1, reach_sp, &y0, &y1);
-    out->lanes = (out->lanes & ~signs8((u32x8)((x1 - x0) | (y1 - y0)))) | out->clipped;
-    store8(out->x0, (u32x8)x0);
-    store8(out->y0, (u32x8)y0);
-    store8(out->x1, (u32x8)x1);
-    store8(out->y1, (u32x8)y1);
-
-    const struct bw_bins *bins = context->binner->all;
-    out->spanning = nonzero_lanes((u32x8)((x0 ^ x1) | (y0 ^ y1)) >> bins->shift);
-    store8(out->bins, (((u32x8)y0 >> bins->shift) - (uint32_t)bins->first_y) * bins->columns +
-                          ((u32x8)x0 >> bins->shift) - (uint32_t)bins->first_x);
+    find_bins(context->binner->all, x0, y0, x1, y1, out);
 }
 
 BW_TEMPLATE struct bw_bin_entry
@@ -161,17 +167,29 @@ bin_unusual(struct bw_primitive_context *context, const struct survivors *group,
     }
 }
 
+static bool
+share_a_tag(const struct bw_draw_state *state)
+{
+    return !state->has_primitive_ids && !state->words.layer;
+}
+
+static uint32_t
+first_bin_of_layer(const struct bw_primitive_context *context)
+{
+    const struct bw_bins *bins = context->binner->all;
+    return context->tag.layer % bins->layers * bins->rows * bins->columns;
+}
+
 void
 BW_SIMD(bw_bin_triangles)(struct bw_primitive_context *context)
 {
     struct bw_binner *binner = context->binner;
     const uint32_t count = context->list.count;
-    const bool shares_tag = !context->state->has_primitive_ids && !context->state->words.layer;
+    const bool shares_tag = share_a_tag(context->state);
     if (shares_tag && !bw_select_primitive(context, 0))
         return;
     const uint32_t tag_B = shares_tag ? bw_binned_tag(context) : 0;
-    const struct bw_bins *bins = binner->all;
-    const uint32_t first_bin = context->tag.layer % bins->layers * bins->rows * bins->columns;
+    const uint32_t first_bin = first_bin_of_layer(context);
 
     for (uint32_t first = 0; first < count && !binner->is_full; first += 8) {
         const uint32_t *vertices_B = context->list.vertices_B + 3ull * first;
@@ -185,6 +203,56 @@ BW_SIMD(bw_bin_triangles)(struct bw_primitive_context *context)
                 bw_binner_insert(binner, first_bin + group.bins[lane],
                                  make_entry(context, vertices_B + 3 * lane, tag_B));
             }
+        }
+    }
+}
+
+BW_TEMPLATE void
+cull_points(const struct bw_primitive_context *context, const uint32_t *vertices_B,
+            struct survivors *out)
+{
+    const struct bw_draw_state *state = context->state;
+    const uint8_t *first = context->binner->memory + context->first_vertex_B;
+    const struct columns v = gather_records(first, vertices_B, 1);
+    /* The first word of a vertex that needs clipping is no position. */
+    const i32x8 x = (i32x8)v.word[0] & ((i32x8)~v.word[3] >> 31), y = (i32x8)v.word[1];
+    const i32x8 half_sp = (i32x8)bw_point_half_sp(bw_point_sizes(state, first, vertices_B, 1));
+    const i32x8 reach_sp =
+        half_sp - BW_PIXEL_SP / 2 + (state->samples > 1 ? BW_SAMPLE_REACH_SP : 0);
+    const struct bw_box *scissor = &state->viewports[0].scissor;
+
+    out->clipped = signs8(v.word[3]);
+    out->lanes = 0xff;
+    find_bins(context->binner->all,
+              max8(isplat8(scissor->x0), (x - reach_sp - 1) >> BW_SUBPIXEL_BITS),
+              max8(isplat8(scissor->y0), (y - reach_sp - 1) >> BW_SUBPIXEL_BITS),
+              min8(isplat8(scissor->x1), (x + reach_sp) >> BW_SUBPIXEL_BITS),
+              min8(isplat8(scissor->y1), (y + reach_sp) >> BW_SUBPIXEL_BITS), out);
+}
+
+void
+BW_SIMD(bw_bin_points)(struct bw_primitive_context *context)
+{
+    struct bw_binner *binner = context->binner;
+    const uint32_t count = context->list.count;
+    const bool shares_tag = share_a_tag(context->state);
+    if (shares_tag && !bw_select_primitive(context, 0))
+        return;
+    const uint32_t tag_B = shares_tag ? bw_binned_tag(context) : 0;
+    const uint32_t first_bin = first_bin_of_layer(context);
+
+    for (uint32_t first = 0; first < count && !binner->is_full; first += 8) {
+        const uint32_t *vertices_B = context->list.vertices_B + first;
+        struct survivors group;
+        cull_points(context, vertices_B, &group);
+        const uint32_t unusual = shares_tag ? group.clipped | group.spanning : 0xff;
+        bw_foreach_bit(lane, group.lanes & bw_bit_mask(BW_MIN(count - first, 8))) {
+            const struct bw_bin_entry entry = {
+                .point = {context->first_vertex_B + vertices_B[lane]}, .tag_B = tag_B};
+            if (unusual >> lane & 1)
+                bw_bin_primitive(context, first + lane);
+            else
+                bw_binner_insert(binner, first_bin + group.bins[lane], entry);
         }
     }
 }

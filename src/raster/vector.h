@@ -61,6 +61,26 @@ store8(void *to, u32x8 v)
     *(unaligned *)to = v;
 }
 
+/* Past the cache, to an address that is aligned to 16. Other threads see it after stream_fence().
+ */
+BW_TEMPLATE void
+stream4(void *to, u32x4 v)
+{
+#ifdef __SSE2__
+    _mm_stream_si128(to, (__m128i)v);
+#else
+    store4(to, v);
+#endif
+}
+
+BW_TEMPLATE void
+stream_fence(void)
+{
+#ifdef __SSE2__
+    _mm_sfence();
+#endif
+}
+
 BW_TEMPLATE u32x4
 splat4(uint32_t x)
 {

@@ -89,7 +89,7 @@ peak_memory_MiB(void)
  * bound would take 450 MiB. */
 TEST(millions_of_triangles_stay_in_order_and_within_the_bound)
 {
-    struct kit_device *dev = kit_open();
+    struct kit_device *dev = kit_open(.settings = {"BINDWEED_THREADS=4"});
     struct kit_draw draw = {
         .colors = {scene_target(dev, VK_FORMAT_R32_SFLOAT, 1)},
         .depth_stencil = scene_target(dev, VK_FORMAT_D16_UNORM, 1),
