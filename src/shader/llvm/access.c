@@ -186,11 +186,8 @@ lane_pointers(struct emitter *e, const struct access *a, ll_val pointers[BW_MAX_
 static ll_val
 fallback_field(struct emitter *e, size_t offset_B)
 {
-    if (!e->function->fallback_staging) {
-        e->function->fallback_staging =
-            ll_variable(e->ll, LLVMArrayType2(e->ll->i8, sizeof(struct bw_staging)));
-        LLVMSetAlignment(e->function->fallback_staging, 16);
-    }
+    if (!e->function->fallback_staging)
+        e->function->fallback_staging = ll_stack_slot(e->ll, sizeof(struct bw_staging), 16);
     return ll_offset_i(e->ll, e->function->fallback_staging, (int64_t)offset_B);
 }
 

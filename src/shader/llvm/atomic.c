@@ -50,11 +50,11 @@ static ll_val
 update_by_retrying(struct ll *ll, const struct ir_instr *instr, ll_val pointer, ll_val data)
 {
     LLVMBasicBlockRef retry = ll_block(ll), done = ll_block(ll);
-    ll_val guess = ll_variable(ll, LLVMTypeOf(data));
+    const ll_var guess = ll_variable(ll, LLVMTypeOf(data));
 
     ll_set(ll, guess, ll_load(ll, LLVMTypeOf(data), pointer));
     ll_jump(ll, retry);
-    ll_enter(ll, retry);
+    ll_enter_loop(ll, retry);
     ll_val expected = ll_get(ll, guess);
     ll_val found =
         compare_exchange(ll, pointer, expected, new_value(ll, instr, expected, data, NULL));

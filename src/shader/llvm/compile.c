@@ -1,7 +1,8 @@
-/* From a module to an object: target machines and LLVM's own passes. */
+/* From a module to an object: target machines and code generation. Our own passes have optimised
+ * it. */
 #include <llvm-c/Analysis.h>
 #include <llvm-c/TargetMachine.h>
-#include <llvm-c/Transforms/PassBuilder.h>
+
 #include <pthread.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -10,10 +11,6 @@
 #include "shader/llvm/emit.h"
 #include "shader/llvm/jit.h"
 #include "util/settings.h"
-
-/* Our own passes have optimised already. These build SSA for masks, and move the vector forms of
- * addresses into the rare paths that need them. */
-#define PASSES "function(mem2reg,early-cse,adce,sink)"
 
 #define MAX_IDLE_MACHINES 16
 
@@ -106,17 +103,6 @@ verify(LLVMModuleRef module, struct bw_error *error)
     return valid;
 }
 
-static bool
-optimise(LLVMModuleRef module, LLVMTargetMachineRef machine, struct bw_error *error)
-{
-    LLVMPassBuilderOptionsRef options = LLVMCreatePassBuilderOptions();
-    LLVMErrorRef result = LLVMRunPasses(module, PASSES, machine, options);
-
-    LLVMDisposePassBuilderOptions(options);
-    LLVMConsumeError(result);
-    return !result || bw_llvm_fail(error, "run its passes", PASSES);
-}
-
 static LLVMMemoryBufferRef
 generate(LLVMModuleRef module, LLVMTargetMachineRef machine, LLVMCodeGenFileType kind,
          struct bw_error *error)
@@ -154,7 +140,7 @@ compile_module(const struct bw_llvm_job *job, LLVMModuleRef module, LLVMTargetMa
 {
     if (!emit_function(job, module, BW_ENTRY_NAME, targets[job->isa].tuning))
         return bw_llvm_fail(error, "build a module", "out of memory");
-    if (!verify(module, error) || !optimise(module, machine, error))
+    if (!verify(module, error))
         return false;
     dump(job, module, machine);
 

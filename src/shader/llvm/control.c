@@ -12,8 +12,8 @@
 struct junction {
     LLVMBasicBlockRef head; /* of a loop */
     LLVMBasicBlockRef otherwise, end;
-    ll_val arrived; /* a variable: the lanes at the end, where some can leak */
-    ll_val turning; /* a variable: the lanes in a loop, where some can leave early */
+    ll_var arrived; /* the lanes at the end, where some can leak */
+    ll_var turning; /* the lanes in a loop, where some can leave early */
 };
 
 static ll_val
@@ -29,14 +29,15 @@ create_variables(struct emitter *e, const ir_val *receivers, uint32_t count)
 
     for (uint32_t i = 0; i < count; i++) {
         const struct ir_shape shape = shape_of(e, receivers[i]);
-        ll_val *variables = e->values[receivers[i]->id].variables;
+        ll_var *variables = e->values[receivers[i]->id].variables;
         if (!e->job->live[receivers[i]->id])
             continue;
 
         ll_type type = is_one_scalar(shape) ? scalar_type(ll, receivers[i]->type)
                                             : vector_type(ll, receivers[i]->type);
         variables[0] = ll_variable(ll, type);
-        variables[1] = shape.guarded ? ll_variable(ll, ll->i1) : NULL;
+        if (shape.guarded)
+            variables[1] = ll_variable(ll, ll->i1);
         if (receivers[i]->op == IR_RESULT && shape_of(e, receivers[i]->parent).divergent)
             ll_set(ll, variables[0], LLVMConstNull(type));
     }
@@ -48,8 +49,8 @@ pass_values(struct emitter *e, const struct ir_instr *instr, const ir_val *recei
     struct ll *ll = e->ll;
 
     for (uint32_t i = 0; i < instr->src_count; i++) {
-        const ll_val *variables = e->values[receivers[i]->id].variables;
-        if (!variables[0])
+        const ll_var *variables = e->values[receivers[i]->id].variables;
+        if (!variables[0].id)
             continue;
 
         ll_val value = is_one_scalar(shape_of(e, receivers[i])) ? get_scalar(e, instr->src[i])
@@ -59,7 +60,7 @@ pass_values(struct emitter *e, const struct ir_instr *instr, const ir_val *recei
             value = ll_select(ll, active, value, ll_get(ll, variables[0]));
         }
         ll_set(ll, variables[0], value);
-        if (variables[1])
+        if (variables[1].id)
             ll_set(ll, variables[1],
                    get_guard(e, instr->src[i]) ? get_guard(e, instr->src[i])
                                                : ll_int(ll->i1, true));
@@ -71,10 +72,10 @@ receive_values(struct emitter *e, const ir_val *receivers, uint32_t count)
 {
     for (uint32_t i = 0; i < count; i++) {
         struct value *value = &e->values[receivers[i]->id];
-        if (value->variables[0])
+        if (value->variables[0].id)
             *(is_one_scalar(shape_of(e, receivers[i])) ? &value->runs[0] : &value->vector) =
                 ll_get(e->ll, value->variables[0]);
-        if (value->variables[1])
+        if (value->variables[1].id)
             value->guard = ll_get(e->ll, value->variables[1]);
     }
 }
@@ -97,10 +98,10 @@ arrive(struct emitter *e, const struct ir_instr *instr)
 {
     struct ll *ll = e->ll;
     const struct ir_instr *target = instr->target;
-    ll_val arrived = e->values[target->id].junction->arrived;
+    const ll_var arrived = e->values[target->id].junction->arrived;
 
     pass_values(e, instr, target->results, shape_of(e, target).merges);
-    if (arrived)
+    if (arrived.id)
         ll_set(ll, arrived, ll_or(ll, ll_get(ll, arrived), full_mask(e)));
 }
 
@@ -146,7 +147,7 @@ emit_repeat(struct emitter *e, const struct ir_instr *instr)
     if (e->job->watch_for_loss)
         return_if_lost(e->ll);
     pass_values(e, instr, instr->target->construct->params, false);
-    if (junction->turning)
+    if (junction->turning.id)
         ll_set(e->ll, junction->turning, full_mask(e));
     ll_jump(e->ll, junction->head);
 }
@@ -219,8 +220,8 @@ emit_loop(struct emitter *e, const struct ir_instr *instr, struct junction *junc
 
     junction->head = ll_block(ll);
     ll_jump(ll, junction->head);
-    ll_enter(ll, junction->head);
-    if (junction->turning)
+    ll_enter_loop(ll, junction->head);
+    if (junction->turning.id)
         e->mask = ll_get(ll, junction->turning);
     receive_values(e, construct->params, instr->src_count);
     emit_list(e, &construct->body);
@@ -241,7 +242,7 @@ leave_construct(struct emitter *e, const struct ir_instr *instr, const struct ju
         return;
     }
 
-    if (junction->arrived)
+    if (junction->arrived.id)
         e->mask = ll_get(ll, junction->arrived);
     if (may_be_empty) {
         LLVMBasicBlockRef go_on = ll_block(ll);
@@ -291,8 +292,8 @@ emit_loop_exit(struct emitter *e, const struct ir_instr *instr, const struct ir_
     const struct ir_instr *varying,
         *uniform = find_uniform_term(e, instr->src[0], leaves_if, &varying);
     LLVMBasicBlockRef some_leave = ll_block(ll), go_on = ll_block(ll);
-    ll_val leaving = ll_variable(ll, vector_type(ll, IR_BOOL)),
-           staying = ll_variable(ll, vector_type(ll, IR_BOOL));
+    const ll_var leaving = ll_variable(ll, vector_type(ll, IR_BOOL)),
+                 staying = ll_variable(ll, vector_type(ll, IR_BOOL));
     ll_val before = full_mask(e);
 
     if (uniform) {
@@ -457,7 +458,6 @@ emit_function(const struct bw_llvm_job *job, LLVMModuleRef module, const char *n
     begin_entry(&e, &entry, name);
     emit_list(&e, &job->ir->body);
     end_entry(&e);
-    ll_finish(&ll);
     free(e.values);
-    return true;
+    return ll_finish(&ll);
 }

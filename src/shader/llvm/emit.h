@@ -23,7 +23,7 @@ struct value {
     ll_val runs[MAX_RUNS]; /* the first lane of each run, if that was cheap to compute by itself */
     ll_val guard;          /* whether a guarded shape holds */
     union {
-        ll_val variables[2];       /* of a result or parameter: its value, then its guard */
+        ll_var variables[2];       /* of a result or parameter: its value, then its guard */
         struct junction *junction; /* of a construct */
     };
 

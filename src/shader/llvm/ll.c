@@ -14,6 +14,7 @@ ll_init(struct ll *ll, LLVMModuleRef module, enum bw_isa isa, unsigned lanes)
         .module = module,
         .builder = LLVMCreateBuilderInContext(context),
         .entry = LLVMCreateBuilderInContext(context),
+        .phis = LLVMCreateBuilderInContext(context),
         .isa = isa,
         .lanes = lanes,
         .i1 = LLVMInt1TypeInContext(context),
@@ -27,11 +28,17 @@ ll_init(struct ll *ll, LLVMModuleRef module, enum bw_isa isa, unsigned lanes)
     };
 }
 
-void
+bool
 ll_finish(struct ll *ll)
 {
+    ll_close_loops(ll);
+    if (!ll->lacks_memory)
+        ll_sweep(ll->module);
+    bw_arena_finish(&ll->arena);
+    LLVMDisposeBuilder(ll->phis);
     LLVMDisposeBuilder(ll->entry);
     LLVMDisposeBuilder(ll->builder);
+    return !ll->lacks_memory;
 }
 
 LLVMAttributeRef
@@ -354,21 +361,11 @@ ll_constant_data(struct ll *ll, const void *data, unsigned size_B)
 }
 
 ll_val
-ll_variable(struct ll *ll, ll_type type)
+ll_stack_slot(struct ll *ll, size_t size_B, unsigned alignment_B)
 {
-    return LLVMBuildAlloca(ll->entry, type, "");
-}
-
-ll_val
-ll_get(struct ll *ll, ll_val variable)
-{
-    return LLVMBuildLoad2(ll->builder, LLVMGetAllocatedType(variable), variable, "");
-}
-
-void
-ll_set(struct ll *ll, ll_val variable, ll_val value)
-{
-    LLVMBuildStore(ll->builder, value, variable);
+    ll_val slot = LLVMBuildAlloca(ll->entry, LLVMArrayType2(ll->i8, size_B), "");
+    LLVMSetAlignment(slot, alignment_B);
+    return slot;
 }
 
 LLVMBasicBlockRef
@@ -453,7 +450,7 @@ ll_for_bits(struct ll *ll, ll_val bits)
 
     ll_set(ll, loop.left, bits);
     ll_branch(ll, ll_icmp_i(ll, LLVMIntNE, bits, 0), loop.head, loop.end);
-    ll_enter(ll, loop.head);
+    ll_enter_loop(ll, loop.head);
     loop.index = ll_zext(
         ll, ll->i64, ll_call(ll, "llvm.cttz", ll_get(ll, loop.left), ll_int(ll->i1, true), NULL));
     return loop;

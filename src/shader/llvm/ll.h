@@ -9,6 +9,11 @@
 typedef LLVMValueRef ll_val;
 typedef LLVMTypeRef ll_type;
 
+typedef struct {
+    uint32_t id; /* 0 for none */
+    ll_type type;
+} ll_var;
+
 #define LL_MAX_ELEMENTS (8 * BW_MAX_LANES)
 
 struct ll {
@@ -20,6 +25,15 @@ struct ll {
     enum bw_isa isa;
     unsigned lanes;
     ll_type i1, i8, i16, i32, i64, f32, f64, pointer;
+
+    /* For variables.c. */
+    LLVMBuilderRef phis;
+    struct bw_arena arena;
+    struct ll_definition *definitions;
+    size_t capacity, definition_count;
+    struct ll_loop_phi *loop_phis;
+    uint32_t variable_count;
+    bool lacks_memory;
 };
 
 #ifdef __x86_64__
@@ -37,7 +51,9 @@ ll_is_sse2(const struct ll *ll)
 
 /* The caller adds the function. */
 void ll_init(struct ll *ll, LLVMModuleRef module, enum bw_isa isa, unsigned lanes);
-void ll_finish(struct ll *ll);
+
+/* Completes the module. Fails for want of memory only. */
+bool ll_finish(struct ll *ll);
 
 /* With the value 0, which for "memory" means that none is touched. */
 LLVMAttributeRef ll_attribute(struct ll *ll, const char *name);
@@ -160,10 +176,17 @@ ll_val ll_gather(struct ll *ll, ll_type type, ll_val pointers,
 void ll_masked_store(struct ll *ll, ll_val pointer, ll_val vector, ll_val enabled);
 ll_val ll_constant_data(struct ll *ll, const void *data, unsigned size_B);
 
-/* Stack slots that LLVM turns into SSA values. */
-ll_val ll_variable(struct ll *ll, ll_type type);
-ll_val ll_get(struct ll *ll, ll_val variable);
-void ll_set(struct ll *ll, ll_val variable, ll_val value);
+ll_val ll_stack_slot(struct ll *ll, size_t size_B, unsigned alignment_B);
+
+/* variables.c. Every jump to a block comes before ll_enter(), unless it is the head of a loop. */
+ll_var ll_variable(struct ll *ll, ll_type type);
+ll_val ll_get(struct ll *ll, ll_var variable);
+void ll_set(struct ll *ll, ll_var variable, ll_val value);
+void ll_enter_loop(struct ll *ll, LLVMBasicBlockRef head);
+void ll_close_loops(struct ll *ll);
+
+/* sweep.c */
+void ll_sweep(LLVMModuleRef module);
 
 /* Control flow. */
 LLVMBasicBlockRef ll_block(struct ll *ll);
@@ -189,7 +212,7 @@ ll_val ll_phi(struct ll *ll, struct ll_fork *fork, ll_val likely, ll_val unlikel
 /* A loop over the set bits of an i32, lowest first. */
 struct ll_bit_loop {
     LLVMBasicBlockRef head, end;
-    ll_val left; /* a variable */
+    ll_var left;
     ll_val index;
 };
 

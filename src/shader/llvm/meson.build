@@ -20,11 +20,12 @@ endif
 llvm_dep = declare_dependency(
   compile_args: ['-isystem', run_command(llvm_config, '--includedir', check: true).stdout().strip()],
   link_args: run_command(llvm_config, '--link-static', '--ldflags', '--libs',
-                         '--system-libs', 'core', 'orcjit', 'passes', 'native',
+                         '--system-libs', 'core', 'orcjit',  'native',
                          check: true).stdout().split() + ['-l:libstdc++.so.6'],
 )
 
 llvm_sources = files(
+  '../../util/arena.c',
   '../ir/fold.c',
   '../ir/ir.c',
   'access.c',
@@ -42,7 +43,9 @@ llvm_sources = files(
   'pieces.c',
   'runs.c',
   'store.c',
+  'sweep.c',
   'values.c',
+  'variables.c',
 )
 
 # Another LLVM may be in the process, so ours stays hidden. Dropping what we never call, and packing

@@ -15,7 +15,7 @@ static ll_val
 store_sink(struct emitter *e)
 {
     if (!e->function->sink)
-        e->function->sink = ll_variable(e->ll, LLVMArrayType2(e->ll->i64, 1));
+        e->function->sink = ll_stack_slot(e->ll, sizeof(uint64_t), sizeof(uint64_t));
     return e->function->sink;
 }
 

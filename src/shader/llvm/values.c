@@ -214,10 +214,8 @@ get_run(struct emitter *e, const struct ir_instr *instr, unsigned run, unsigned 
 ll_val
 stage_vector(struct emitter *e, unsigned slot, ll_val vector)
 {
-    if (!e->function->staging[slot]) {
-        e->function->staging[slot] = ll_variable(e->ll, LLVMArrayType2(e->ll->i64, e->ll->lanes));
-        LLVMSetAlignment(e->function->staging[slot], 32);
-    }
+    if (!e->function->staging[slot])
+        e->function->staging[slot] = ll_stack_slot(e->ll, e->ll->lanes * sizeof(uint64_t), 32);
     ll_store(e->ll, e->function->staging[slot], vector);
     return e->function->staging[slot];
 }
