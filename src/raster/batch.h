@@ -99,4 +99,5 @@ struct bw_batch {
     uint32_t vertex_scratch_B, fragment_scratch_B;
     bool in_order; /* a stipple pattern runs on from one piece into the next */
     bool counts;   /* some draw has counters */
+    bool sorts;    /* some draw has `nearest_wins` */
 };

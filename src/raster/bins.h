@@ -28,6 +28,14 @@ struct bw_bin_entry {
     uint32_t tag_B;
 };
 
+static inline void
+bw_entry_vertices(const uint8_t *bin_memory, const struct bw_bin_entry *entry,
+                  const struct bw_screen_vertex *v[3])
+{
+    for (unsigned i = 0; i < 3; i++)
+        v[i] = (const struct bw_screen_vertex *)(bin_memory + entry->vertices_B[i]);
+}
+
 enum bw_tag_kind {
     BW_TAG_TRIANGLES,
     BW_TAG_POINTS,

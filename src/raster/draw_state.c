@@ -309,6 +309,9 @@ bw_draw_state_init(struct bw_draw_state *out, struct bw_fragment_key *key,
         init_shading(out, key, &query, framebuffer->present);
     }
     init_tests(out, state, &formats, fragment);
+    out->nearest_wins = out->late.writes_depth && out->early.depth_direction && !out->late.bounds &&
+                        !out->combines && !out->has_depth_bias && !out->one_by_one &&
+                        !draw->counters;
     out->scans_depth = out->samples == 1 && out->sample_mask && out->early.depth &&
                        !out->early.bounds && !out->early.stencil;
     return sizeof(*out) + out->viewport_count * sizeof(struct bw_viewport);

@@ -74,6 +74,7 @@ struct bw_draw_state {
     bool combines;      /* see bw_color_key_combines() */
     bool hides_others;  /* it replaces every colour wherever its early tests pass */
     bool can_be_hidden; /* its shading has no effect but on colours */
+    bool nearest_wins;  /* its tests are late, and its order matters only between equal depths */
     float blend_constants[4];
 
     uint32_t viewport_count;

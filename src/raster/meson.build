@@ -9,6 +9,7 @@ driver_sources += files(
   'lines.c',
   'polygons.c',
   'raster.c',
+  'sort.c',
   'submit.c',
   'surface.c',
   'tile.c',

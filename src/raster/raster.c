@@ -62,7 +62,7 @@ empty_batch(struct bw_batch *batch)
 {
     batch->pieces.size_B = batch->job_ends.size_B = 0;
     batch->open_job_cost = 0;
-    batch->in_order = batch->counts = false;
+    batch->in_order = batch->counts = batch->sorts = false;
 }
 
 static void
@@ -170,6 +170,7 @@ bw_raster_add_piece(struct bw_raster *raster, const struct bw_piece *piece, uint
     if (piece->draw) {
         const struct bw_draw_state *state = piece->draw->state;
         batch->in_order |= state->stipple.factor && state->vertices_each == 2;
+        batch->sorts |= state->nearest_wins;
         batch->counts |= piece->draw->counters != NULL;
     }
 }

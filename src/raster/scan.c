@@ -252,8 +252,10 @@ void
 BW_SIMD(bw_scan_triangles)(struct bw_tile *tile, const struct bw_bin_entry *entries, uint32_t count)
 {
     const struct bw_draw_state *state = tile->open.draw->state;
-    for (uint32_t first = 0; first < count; first += 8) {
-        const uint32_t group_count = BW_MIN(count - first, 8);
+    for (uint32_t first = 0, group_count; first < count; first += group_count) {
+        /* Large triangles with late tests go two at a time, so that they can hide the next. */
+        const bool are_large = state->nearest_wins && (!first || tile->quad_count > LATE_QUADS);
+        group_count = BW_MIN(count - first, are_large ? 2 : 8);
         make_room(tile);
         struct bw_outlines outlines;
         const uint32_t lanes =

@@ -64,14 +64,6 @@ setup_plane(const struct bw_tile *tile, const struct bw_screen_vertex *const v[3
     plane->per_y = (float)slopes[1];
 }
 
-static void
-entry_vertices(const struct bw_tile *tile, const struct bw_bin_entry *entry,
-               const struct bw_screen_vertex *v[3])
-{
-    for (unsigned i = 0; i < 3; i++)
-        v[i] = (const struct bw_screen_vertex *)(tile->args.bin_memory + entry->vertices_B[i]);
-}
-
 static bool
 fills_tile(const struct bw_tile *tile, const struct bw_edge edges[3])
 {
@@ -91,7 +83,7 @@ setup_large(const struct bw_tile *tile, const struct bw_bin_entry *entry,
 {
     const struct bw_screen_vertex *v[3];
     struct bw_edge edges[3];
-    entry_vertices(tile, entry, v);
+    bw_entry_vertices(tile->args.bin_memory, entry, v);
     bw_triangle_edges(v, edges);
     setup_edges(tile, edges, 3, false, outlines, lane);
     setup_plane(tile, v, 0, v[1]->inverse_w, 0, &planes->weights[0]);
@@ -273,7 +265,7 @@ static void
 add_depth_bias(const struct bw_tile *tile, const struct bw_bin_entry *entry, struct bw_plane *depth)
 {
     const struct bw_screen_vertex *v[3];
-    entry_vertices(tile, entry, v);
+    bw_entry_vertices(tile->args.bin_memory, entry, v);
     depth->at_origin += bw_depth_bias(tile->open.draw->state, depth->per_x, depth->per_y, v);
 }
 

@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "raster/scan.h"
+#include "raster/sort.h"
 
 #define QUEUE_ENTRIES BW_MAX_RUN_ENTRIES
 #define WHOLE_TILE ((struct bw_box){0, 0, BW_TILE_PX - 1, BW_TILE_PX - 1})
@@ -200,6 +201,7 @@ struct chain {
  * first gives it time to arrive. */
 struct queue {
     uint32_t count;
+    bool sorts;
     struct bw_bin_entry entries[QUEUE_ENTRIES + 8];
 };
 
@@ -214,6 +216,8 @@ draw_queue(struct bw_tile *tile, struct queue *queue)
             __builtin_prefetch(((const struct bw_tag *)(memory + tag_B))->draw);
         }
     }
+    if (queue->sorts)
+        bw_sort_front_to_back(memory, queue->entries, queue->count);
     memset(&queue->entries[queue->count], 0, 8 * sizeof(*queue->entries));
     draw_entries(tile, queue->entries, queue->entries + queue->count);
     queue->count = 0;
@@ -258,6 +262,7 @@ draw_bin(struct bw_tile *tile, const struct bw_front *front, struct chain *chain
     const uint8_t *memory = front->bins->memory;
     struct queue queue;
     queue.count = 0;
+    queue.sorts = front->batch->sorts;
     for (uint32_t count = find_chains(front, &tile->window, chains); count;) {
         struct chain *next = chains;
         for (struct chain *chain = chains + 1; chain < chains + count; chain++)

@@ -124,7 +124,11 @@ best_lanes(const struct survey *s, VkShaderStageFlagBits stage)
     /* Texture routines and block decoders take no more than a subgroup. */
     if (s->has_waiting_loop)
         return has_wide_registers && !s->has_images ? BW_MAX_LANES : BW_LANES;
-    const bool narrows = s->size > LONG_SHADER || stage == VK_SHADER_STAGE_VERTEX_BIT;
+
+    /* With a shorter body, the CPU gets to the next cache miss sooner. Only fragments have so much
+     * else to do for each batch that this is not worth it. */
+    const bool narrows = s->size > LONG_SHADER || stage == VK_SHADER_STAGE_VERTEX_BIT ||
+                         (stage == VK_SHADER_STAGE_COMPUTE_BIT && s->has_images);
     return narrows && !has_wide_registers ? BW_MIN_LANES : BW_LANES;
 }
 

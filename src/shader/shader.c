@@ -107,7 +107,7 @@ refuse_abstract(struct ir_instr *instr, void *data)
 static struct ir_shader *
 build_function(struct ir_context *context, const struct bw_compile_job *job)
 {
-    ir_set_lanes(context, bw_choose_lanes(context, job));
+    ir_set_lanes(context, job->lanes ? job->lanes : bw_choose_lanes(context, job));
 
     const struct ir_shader *body = job->shader ? lower_body(context, job) : NULL;
     struct ir_shader *ir = ir_shader_create(context);

@@ -80,6 +80,7 @@ struct bw_compile_job {
     const struct bw_texture_state
         *textures;  /* one per texture slot, or NULL to specialise on none */
     uint32_t flags; /* enum bw_compile_flags */
+    uint32_t lanes; /* 0 lets the compiler choose */
 };
 
 /* A relocatable object that embeds no host address, so that it can be cached. */

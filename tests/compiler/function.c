@@ -21,11 +21,13 @@ build_stage(struct ir_builder *b, const struct ir_shader *body, const struct bw_
 }
 
 struct bw_code
-compile_function(void (*build)(struct ir_builder *b, const void *data), const void *data)
+compile_function(void (*build)(struct ir_builder *b, const void *data), const void *data,
+                 unsigned lanes)
 {
     const struct bw_compile_job job = {.stage =
                                            &(struct bw_stage){.name = "test", .build = build_stage},
-                                       .key = &(struct recipe){build, data}};
+                                       .key = &(struct recipe){build, data},
+                                       .lanes = lanes};
     struct bw_error error;
     struct bw_binary binary;
     struct bw_code code;

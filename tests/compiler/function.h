@@ -12,7 +12,7 @@
 void cap_isa(int index);
 
 struct bw_code compile_function(void (*build)(struct ir_builder *b, const void *data),
-                                const void *data);
+                                const void *data, unsigned lanes);
 void run_function(const struct bw_code *code, const void *a, const void *b, uint64_t c, uint64_t d);
 
 /* Element `index` of the array that an argument points at. */

@@ -30,12 +30,13 @@ struct access_case {
 };
 
 struct inputs {
+    uint32_t lanes;
     uint32_t start, uniform, mask, limit_B;
     uint8_t buffer[BUFFER_B];
 };
 
 struct outputs {
-    uint64_t loaded[CASES][MAX_COUNT][BW_LANES];
+    uint64_t loaded[CASES][MAX_COUNT][BW_MAX_LANES];
     uint8_t buffers[CASES][BUFFER_B];
 };
 
@@ -122,9 +123,9 @@ build_case(struct ir_builder *b, const struct access_case *c, unsigned number)
     }
     for (unsigned i = 0; i < c->count; i++)
         ir_store(b, (struct ir_address){to, offsets[i], limit, c->flags},
-                 ir_u2u(b, type, ir_iadd_i(b, lane, 1 + BW_LANES * i)));
+                 ir_u2u(b, type, ir_iadd_i(b, lane, 1 + BW_MAX_LANES * i)));
     for (unsigned i = 0; i < c->count; i++) {
-        const ir_val index = ir_iadd_i(b, lane, ((uint64_t)number * MAX_COUNT + i) * BW_LANES);
+        const ir_val index = ir_iadd_i(b, lane, ((uint64_t)number * MAX_COUNT + i) * BW_MAX_LANES);
         ir_store(b, element(b, BW_ARG_B, index, 8), ir_u2u(b, IR_I64, values[i]));
     }
     ir_pop(b);
@@ -142,10 +143,10 @@ static void
 model_case(const struct access_case *c, unsigned number, const struct inputs *in,
            struct outputs *out)
 {
-    bw_foreach_bit(lane, c->is_masked ? in->mask : bw_bit_mask(BW_LANES)) {
+    bw_foreach_bit(lane, (c->is_masked ? in->mask : UINT32_MAX) & bw_bit_mask(in->lanes)) {
         for (unsigned i = 0; i < c->count; i++) {
             const uint32_t offset_B = offset_in_lane(c, in, lane) + i * c->size_B;
-            const uint64_t value = lane + 1 + (uint64_t)BW_LANES * i;
+            const uint64_t value = lane + 1 + (uint64_t)BW_MAX_LANES * i;
             if ((uint64_t)offset_B + c->size_B > in->limit_B)
                 continue;
             memcpy(&out->loaded[number][i][lane], in->buffer + offset_B, c->size_B);
@@ -158,7 +159,7 @@ model_case(const struct access_case *c, unsigned number, const struct inputs *in
 static bool
 is_ordered(const struct access_case *c, const struct inputs *in)
 {
-    for (uint32_t lane = 0; c->count > 1 && lane < BW_LANES; lane++) {
+    for (uint32_t lane = 0; c->count > 1 && lane < in->lanes; lane++) {
         const uint32_t end_B = offset_in_lane(c, in, lane) + c->stride_B;
         if (end_B < in->limit_B + 2 * c->stride_B && end_B % c->stride_B)
             return false;
@@ -174,18 +175,20 @@ TEST_LOOP(accesses_match_a_lane_by_lane_model, ISA_COUNT)
 
     cap_isa(_i);
     test_random_fill(&random, in.buffer, sizeof(in.buffer));
-    for (unsigned function = 0; function < 12; function++) {
+    for (unsigned function = 0; function < 15; function++) {
+        in.lanes = (const uint32_t[]){BW_LANES, BW_MAX_LANES,
+                                      _i < 2 ? BW_MIN_LANES : BW_LANES}[function % 3];
         struct access_case cases[CASES];
         for (unsigned i = 0; i < CASES; i++)
             cases[i] = random_case(&random);
-        struct bw_code code = compile_function(build_cases, cases);
+        struct bw_code code = compile_function(build_cases, cases, in.lanes);
 
         for (unsigned round = 0; round < 100; round++) {
             in.start =
                 PICK(&random, 0, 0, 0, 0, -8u, INT32_MAX - 20) + test_random_below(&random, 20);
             in.uniform = PICK(&random, 0, 1, 1, 5, 16, 40, 64, -1u, -2u);
-            in.mask = PICK(&random, 0, 0xffff, 0xffff, 0xfffe, 0x0ff0,
-                           test_random_below(&random, 0x10000));
+            in.mask =
+                PICK(&random, 0, -1u, -1u, -2u, 0x0ff00ff0, test_random_below(&random, UINT32_MAX));
             in.limit_B =
                 PICK(&random, BUFFER_B, BUFFER_B, BUFFER_B, 0, test_random_below(&random, 300));
             memset(&actual, 0, sizeof(actual));

@@ -140,7 +140,7 @@ TEST_LOOP(machine_code_matches_folding, ISA_COUNT)
     cap_isa(_i);
     for (enum ir_type type = IR_I8; type <= IR_F64; type++) {
         const struct suite suite = suite_for(type);
-        struct bw_code code = compile_function(build_suite, &suite);
+        struct bw_code code = compile_function(build_suite, &suite, BW_LANES);
 
         for (unsigned round = 0; round < 300; round++) {
             uint64_t in[2][BW_LANES], out[MAX_CASES][2][BW_LANES];

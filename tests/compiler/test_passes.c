@@ -1,6 +1,7 @@
 /* Each pass, on a small input. */
 #include "compiler/function.h"
 #include "shader/ir/abstract.h"
+#include "shader/lanes.h"
 #include "shader/passes/passes.h"
 #include "shader/passes/shapes.h"
 
@@ -262,4 +263,75 @@ PASS_TEST(a_barrier_leaves_a_divergent_branch)
     ir_predicate_barriers(b->shader);
 
     ck_assert_ptr_eq(find(b, IR_BARRIER).last->list, &b->shader->body);
+}
+
+PASS_TEST(a_division_becomes_a_product_only_where_exact_quotients_stay_exact)
+{
+    const ir_val x = uniform(b, IR_F32, 0);
+    unsigned products = 0;
+
+    for (unsigned divisor = 2; divisor < 300; divisor++) {
+        const ir_val quotient = ir_fdiv_f(b, x, divisor);
+        products += quotient->op == IR_FMUL;
+        for (unsigned k = 1; quotient->op == IR_FMUL && k < 1000; k++) {
+            const float factor = (float)ir_float_from_bits(IR_F32, quotient->src[1]->imm);
+            expect((float)(k * divisor) * factor == (float)k, "%u * %u is not divided", k, divisor);
+        }
+    }
+    ck_assert_uint_gt(products, 150);
+    b->exact = true;
+    ck_assert_uint_eq(ir_fdiv_f(b, x, 3)->op, IR_FDIV);
+}
+
+PASS_TEST(only_floats_that_are_known_to_be_in_range_lose_their_clamp)
+{
+    const ir_val byte = ir_u2f(b, IR_F32, ir_and_i(b, uniform(b, IR_I32, 0), 255));
+    const ir_val unit = ir_fmul_f(b, byte, 1.0 / 255), more = ir_fmul_f(b, byte, 1.0 / 254);
+
+    ck_assert_ptr_eq(ir_fmin_f(b, ir_fmax_f(b, unit, 0), 1), unit);
+    ck_assert_uint_eq(ir_fmin_f(b, more, 1)->op, IR_FMIN);
+    ck_assert_uint_eq(ir_fmax_f(b, ir_fmul_f(b, byte, -0.5), 0)->op, IR_FMAX);
+    ck_assert_uint_eq(ir_fmax_f(b, ir_fmul(b, unit, uniform(b, IR_F32, 1)), 0)->op, IR_FMAX);
+}
+
+static unsigned
+lanes_for_compute(struct ir_builder *b)
+{
+    const struct bw_shader shader = {
+        .info = {.stage = VK_SHADER_STAGE_COMPUTE_BIT, .compute.size = {64, 1, 1}},
+        .ir = b->shader};
+    return bw_choose_lanes(b->context,
+                           &(struct bw_compile_job){&bw_compute_stage, .shader = &shader});
+}
+
+static ir_val
+store_roots(struct ir_builder *b, ir_val x, unsigned count)
+{
+    for (unsigned i = 0; i < count; i++)
+        x = ir_fsqrt(b, x);
+    ir_store(b, element(b, BW_ARG_B, ir_i32(b, 0), 4), x);
+    return x;
+}
+
+PASS_TEST(a_long_shader_takes_fewer_lanes_unless_it_could_tell)
+{
+    cap_isa(0);
+    const ir_val x = store_roots(b, uniform(b, IR_F32, 0), 10);
+    ck_assert_uint_eq(lanes_for_compute(b), BW_LANES);
+    store_roots(b, ir_ddx(b, x, true), 200);
+    ck_assert_uint_eq(lanes_for_compute(b), BW_MIN_LANES);
+    store_roots(b, ir_first(b, x), 1);
+    ck_assert_uint_eq(lanes_for_compute(b), BW_LANES);
+}
+
+PASS_TEST(a_loop_that_waits_for_itself_keeps_its_lanes)
+{
+    cap_isa(0);
+    const ir_var x = ir_variable(b, store_roots(b, uniform(b, IR_F32, 0), 200));
+    const struct ir_for loop = count_to(b, uniform(b, IR_I32, 1));
+    ir_set(b, x, store_roots(b, ir_get(b, x), 2));
+    ir_pop_for(b, &loop);
+    ir_optimise(b->shader);
+
+    ck_assert_uint_eq(lanes_for_compute(b), BW_LANES);
 }

@@ -139,3 +139,29 @@ TEST(strict_mode_poisons_discarded_attachments)
         ck_assert_float_nan(*(const float *)kit_image_read(dev, target));
     }
 }
+
+static const uint32_t large_widths_px[] = {640, 656, 641};
+
+/* These are written past the cache where their rows allow it. Half of the tiles are only cleared.
+ */
+TEST_EACH(large_attachments_are_stored_whole, large_widths_px)
+{
+    const uint32_t width_px = large_widths_px[_i], height_px = 451;
+    struct kit_device *dev = kit_open();
+    const struct scene_vertex vertices[] = {{{-1, -1, 0, 1}}, {{3, -1, 0, 1}}, {{-1, 3, 0, 1}}};
+    struct kit_image *target = kit_image(dev, VK_FORMAT_R32_SFLOAT, width_px, height_px);
+    kit_draw(dev, SCENE_VERTICES(kit_buffer(dev, sizeof(vertices), vertices)),
+             .vertex = scene_vertex_shader, .colors = {target}, .clear_color = {{-1}},
+             .scissor = &(VkRect2D){{0, 201}, {width_px, 250}}, .fragment = R"(
+        layout(location = 0) in vec4 unused;
+        layout(location = 1) in vec4 also_unused;
+        layout(location = 0) out float color;
+        void main() { color = floor(gl_FragCoord.y) * 1000 + floor(gl_FragCoord.x); })");
+
+    const float *pixels = kit_image_read(dev, target);
+    for (uint32_t i = 0; i < width_px * height_px; i++) {
+        const uint32_t x = i % width_px, y = i / width_px;
+        expect(pixels[i] == (y < 201 ? -1 : (float)(y * 1000 + x)), "pixel %u, %u is %g", x, y,
+               pixels[i]);
+    }
+}

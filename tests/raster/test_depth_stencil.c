@@ -311,3 +311,54 @@ TEST(hidden_fragments_keep_their_side_effects)
         void main() { color = atomicAdd(count, 1); })");
     ck_assert_uint_eq(count->u32[0], 2ull * rect.extent.width * rect.extent.height);
 }
+
+static const VkCompareOp directions[] = {VK_COMPARE_OP_LESS, VK_COMPARE_OP_LESS_OR_EQUAL,
+                                         VK_COMPARE_OP_GREATER_OR_EQUAL};
+
+/* Such triangles are drawn from front to back. Many share their depth, and then order decides. */
+TEST_EACH(cut_outs_end_as_if_drawn_in_order, directions)
+{
+    enum {
+        CARDS = 400
+    };
+    const VkCompareOp op = directions[_i];
+    const float start = op == VK_COMPARE_OP_GREATER_OR_EQUAL ? 0 : 1;
+    struct kit_device *dev = kit_open();
+    struct test_random random = {8};
+    struct kit_buffer *buffer = kit_buffer(dev, sizeof(struct scene_vertex[CARDS][6]), NULL);
+    float *expected = kit_alloc(dev, PIXELS * sizeof(float));
+    float *depths = kit_alloc(dev, PIXELS * sizeof(float));
+    for (size_t i = 0; i < PIXELS; i++)
+        depths[i] = start;
+
+    struct scene_vertex *end = buffer->data;
+    for (uint32_t card = 1; card <= CARDS; card++) {
+        const VkRect2D rect = {
+            {(int32_t)test_random_below(&random, 200), (int32_t)test_random_below(&random, 200)},
+            {16 + test_random_below(&random, 40), 16 + test_random_below(&random, 40)}};
+        const float z = (float)(1 + test_random_below(&random, 7)) / 8;
+        end = scene_rect(end, rect, z, card);
+        for (size_t i = 0; i < PIXELS; i++) {
+            const int32_t x = (int32_t)(i % SIZE_PX), y = (int32_t)(i / SIZE_PX);
+            const bool passes = op >> (z < depths[i] ? 0 : z == depths[i] ? 1 : 2) & 1;
+            if (passes && scene_contains(rect, x, y) && (x + card) % 3) {
+                depths[i] = z;
+                expected[i] = (float)card;
+            }
+        }
+    }
+    struct kit_image *target = scene_target(dev, VK_FORMAT_R32_SFLOAT, 1);
+    kit_draw(dev, SCENE_VERTICES(buffer), .vertex = scene_vertex_shader, .colors = {target},
+             .depth_stencil = scene_target(dev, VK_FORMAT_D32_SFLOAT, 1),
+             .clear_depth_stencil = &(VkClearDepthStencilValue){start},
+             .depth = {.depthTestEnable = true, .depthWriteEnable = true, .depthCompareOp = op},
+             .fragment = R"(
+        layout(location = 0) in vec4 unused;
+        layout(location = 1) flat in vec4 value;
+        layout(location = 0) out float color;
+        void main() {
+            if ((uint(gl_FragCoord.x) + uint(value.r)) % 3 == 0) discard;
+            color = value.r;
+        })");
+    expect_floats(kit_image_read(dev, target), expected, PIXELS, 0);
+}

@@ -161,3 +161,34 @@ TEST(points_of_a_polygon_take_its_depth_bias)
     expect_floats((float[]){depths[20][20], depths[10][10], depths[50][10]},
                   (float[]){0.5f, 0.25f, 0.25f}, 3, 0);
 }
+
+/* Sizes of one, where each point is one pixel, and then sizes up to three. */
+TEST_LOOP(small_points_cover_the_centres_inside_them, 2)
+{
+    enum {
+        COUNT = 3001
+    };
+    struct kit_device *dev = kit_open();
+    struct test_random random = {5};
+    struct kit_buffer *buffer = kit_buffer(dev, sizeof(struct scene_vertex[COUNT]), NULL);
+    struct scene_vertex *vertices = buffer->data;
+    float(*expected)[SIZE_PX] = kit_alloc(dev, PIXELS * sizeof(float));
+
+    for (unsigned i = 0; i < COUNT; i++) {
+        const double size = 1 + _i * test_random_below(&random, 5) / 2.0;
+        const double x = test_random_below(&random, 4 * SIZE_PX + 40) / 4.0;
+        const double y = test_random_below(&random, 4 * SIZE_PX) / 4.0;
+        vertices[i] = scene_at(x, y, 0, size);
+        for (unsigned k = 0; k < 25 && x <= SIZE_PX; k++) {
+            const int column = (int)x - 2 + (int)(k % 5), row = (int)y - 2 + (int)(k / 5);
+            const double dx = column + 0.5 - x, dy = row + 0.5 - y;
+            if (dx >= -size / 2 && dx < size / 2 && dy >= -size / 2 && dy < size / 2 &&
+                scene_contains((VkRect2D){{0, 0}, {SIZE_PX, SIZE_PX}}, column, row))
+                expected[row][column] += (float)size;
+        }
+    }
+    struct kit_image *target = scene_target(dev, VK_FORMAT_R32_SFLOAT, 1);
+    kit_draw(dev, SCENE_VERTICES(buffer), .topology = KIT_POINT_LIST, .vertex = scene_vertex_shader,
+             .fragment = scene_flat_shader, .colors = {target}, .blend = {SCENE_ADD});
+    expect_floats(kit_image_read(dev, target), expected[0], PIXELS, 0);
+}

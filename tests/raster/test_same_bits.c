@@ -10,9 +10,11 @@ static const char fragment_shader[] = R"(
     layout(location = 0) in vec4 smooth_color;
     layout(location = 1) flat in vec4 flat_color;
     layout(location = 0) out vec4 color;
+    layout(binding = 0) uniform sampler2D image;
     void main() {
+        vec2 base = smooth_color.rg;
         %s
-        color = vec4(smooth_color.rg, flat_color.b * 0.5 + fwidth(smooth_color.b), smooth_color.a);
+        color = vec4(base, flat_color.b * 0.5 + fwidth(smooth_color.b), smooth_color.a);
     })";
 
 static const struct frame {
@@ -29,6 +31,13 @@ static const struct frame {
     {"cut out", 0xe1eb59e7d82fe2c1, VK_PRIMITIVE_TOPOLOGY_TRIANGLE_LIST, 1, false,
      "if (smooth_color.a < 0.4) demote;"},
     {"lines", 0x8d3bba70a60a6219, VK_PRIMITIVE_TOPOLOGY_LINE_LIST, 8, true, ""},
+    {"textured", 0x340b4ecb3046acb3, VK_PRIMITIVE_TOPOLOGY_TRIANGLE_LIST, 1, true,
+     "base = texture(image, base * 0.8 - 0.3).gb;"},
+    {"lit", 0x00b5c493b50a8703, VK_PRIMITIVE_TOPOLOGY_TRIANGLE_LIST, 1, false,
+     "base = pow(texture(image, base).rg, texture(image, sin(base * 9)).ba + 1) * "
+     "exp(-texture(image, base / 3).r);"},
+    {"iterated", 0x3f71cacd9d8d0286, VK_PRIMITIVE_TOPOLOGY_TRIANGLE_LIST, 1, false,
+     "for (int i = 0; i < 30 && base.x < 0.9; i++) base = fract(sqrt(base.yx) * 1.7 + base);"},
 };
 
 /* In perspective, of many sizes, and some through the near plane. */
@@ -62,6 +71,19 @@ hash_bytes(const uint8_t *bytes, size_t size_B)
     return hash;
 }
 
+static struct kit_image *
+noisy_image(struct kit_device *dev)
+{
+    struct test_random random = {22};
+    struct kit_image *image = kit_image(dev, .width_px = 64, .height_px = 64, .levels = 7);
+    uint32_t texels[64 * 64];
+    for (uint32_t level = 0; level < 7; level++) {
+        test_random_fill(&random, texels, sizeof(texels));
+        kit_image_write(dev, image, texels, sizeof(texels) >> 2 * level, .level = level);
+    }
+    return image;
+}
+
 static uint64_t
 render(struct kit_device *dev, const struct frame *frame, const struct kit_buffer *vertices)
 {
@@ -73,6 +95,10 @@ render(struct kit_device *dev, const struct frame *frame, const struct kit_buffe
     kit_draw(
         dev, SCENE_VERTICES(vertices), .topology = frame->topology, .vertex = scene_vertex_shader,
         .fragment = kit_format(dev, fragment_shader, frame->prologue), .colors = {target},
+        .bindings = {KIT_TEXTURE(noisy_image(dev),
+                                 kit_sampler(dev, .magFilter = VK_FILTER_LINEAR,
+                                             .minFilter = VK_FILTER_LINEAR,
+                                             .mipmapMode = VK_SAMPLER_MIPMAP_MODE_LINEAR))},
         .resolve = resolved,
         .depth_stencil =
             kit_image(dev, VK_FORMAT_D32_SFLOAT, WIDTH_PX, HEIGHT_PX, .samples = frame->samples),

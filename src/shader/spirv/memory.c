@@ -18,7 +18,7 @@ push_constant_address(struct spv *t, const struct spv_pointer *pointer)
     return (struct ir_address){
         .base = pointer->base,
         .offset = ir_iadd_i(t->b, offset, offsetof(struct bw_shader_env, push)),
-        .flags = IR_MEM_CONSTANT | IR_MEM_SAFE | IR_MEM_SMALL,
+        .flags = IR_MEM_CONSTANT | IR_MEM_SAFE | IR_MEM_SMALL | IR_MEM_FIELD,
     };
 }
 

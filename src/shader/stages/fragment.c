@@ -15,6 +15,43 @@ struct fragment {
     enum ir_type output_types[BW_SLOT_COUNT]; /* IR_VOID where nothing is written */
 };
 
+static struct ir_address
+quad_address(struct ir_builder *b, const struct fragment *fragment, uint32_t array_B,
+             ir_val offset_B)
+{
+    offset_B = ir_iadd(b, ir_shl_i(b, fragment->first_quad, 2), offset_B);
+    return (struct ir_address){.base = bw_fragment_arg(b, &fragment->batch, IR_I64, quads),
+                               .offset = ir_iadd_i(b, offset_B, array_B),
+                               .flags = READ_ONLY};
+}
+
+static ir_val
+load_quad(struct ir_builder *b, const struct fragment *fragment, uint32_t array_B)
+{
+    return ir_load(b, IR_I32, quad_address(b, fragment, array_B, ir_and_i(b, ir_lane(b), ~3u)));
+}
+
+static ir_val
+load_mask(struct ir_builder *b, const struct fragment *fragment, uint32_t array_B)
+{
+    ir_val own = ir_ushr(b, load_quad(b, fragment, array_B), ir_and_i(b, ir_lane(b), 3));
+    return ir_and_i(b, own, BW_PIXEL_BITS & bw_bit_mask(4 * fragment->batch.key->samples));
+}
+
+/* Whether the rasteriser left every sample of the batch. Looks at two quads at a time. */
+static ir_val
+is_whole_batch(struct ir_builder *b, const struct fragment *fragment)
+{
+    const uint64_t whole = bw_bit_mask(4 * fragment->batch.key->samples) * 0x100000001;
+    ir_val common = ir_i64(b, UINT64_MAX);
+    for (unsigned quad = 0; quad < b->lanes / 4; quad += 2) {
+        const struct ir_address pair =
+            quad_address(b, fragment, offsetof(struct bw_quads, mask), ir_i32(b, 4 * quad));
+        common = ir_and(b, common, ir_load(b, IR_I64, pair));
+    }
+    return ir_ieq_i(b, common, whole);
+}
+
 /* --- The shader --------------------------------------------------------------------------------
  */
 
@@ -179,7 +216,8 @@ pixel_offset(struct ir_builder *b)
 
 static void
 write_sample(struct ir_builder *b, const struct bw_fragment_batch *batch,
-             const struct bw_blend *blend, ir_val plane, ir_val mask, ir_val sample)
+             const struct bw_blend *blend, ir_val plane, ir_val mask, ir_val is_whole,
+             ir_val sample)
 {
     const unsigned samples = batch->key->samples;
     const unsigned word_count = bw_texel_word_count(blend->format);
@@ -197,10 +235,15 @@ write_sample(struct ir_builder *b, const struct bw_fragment_batch *batch,
     }
     bw_blend_apply(b, blend, words);
 
+    ir_push_if(b, is_whole);
+    for (unsigned i = 0; i < word_count; i++)
+        ir_store(b, addresses[i], words[i]);
+    ir_push_else(b);
     ir_val bit = ir_shl(b, ir_i32(b, 1), ir_shl_i(b, sample, 2));
     ir_push_if(b, ir_ine_i(b, samples == 1 ? mask : ir_and(b, mask, bit), 0));
     for (unsigned i = 0; i < word_count; i++)
         ir_store(b, addresses[i], words[i]);
+    ir_pop(b);
     ir_pop(b);
 }
 
@@ -228,14 +271,17 @@ write_color(struct ir_builder *b, const struct fragment *fragment, unsigned atta
     prepare_blend(b, fragment, attachment, &blend);
 
     ir_val plane = bw_fragment_arg(b, batch, IR_I64, colors[attachment]);
+    ir_val is_whole =
+        mask == fragment->mask && !batch->sample ? is_whole_batch(b, fragment) : ir_bool(b, false);
     if (batch->sample || batch->key->samples == 1) {
-        write_sample(b, batch, &blend, plane, mask, batch->sample ? batch->sample : ir_i32(b, 0));
+        write_sample(b, batch, &blend, plane, mask, is_whole,
+                     batch->sample ? batch->sample : ir_i32(b, 0));
         return;
     }
     const struct ir_for samples =
         ir_push_for(b, ir_i32(b, 0), ir_i32(b, batch->key->samples), ir_i32(b, 1));
     samples.loop->flags |= IR_NO_UNROLL;
-    write_sample(b, batch, &blend, plane, mask, samples.index);
+    write_sample(b, batch, &blend, plane, mask, is_whole, samples.index);
     ir_pop_for(b, &samples);
 }
 
@@ -275,23 +321,6 @@ shade_each_sample(struct ir_builder *b, struct fragment *fragment)
     shade(b, fragment);
     ir_pop(b);
     ir_pop_for(b, &samples);
-}
-
-static ir_val
-load_quad(struct ir_builder *b, const struct fragment *fragment, uint32_t array_B)
-{
-    ir_val quad_B = ir_iadd(b, ir_shl_i(b, fragment->first_quad, 2), ir_and_i(b, ir_lane(b), ~3u));
-    return ir_load(b, IR_I32,
-                   (struct ir_address){.base = bw_fragment_arg(b, &fragment->batch, IR_I64, quads),
-                                       .offset = ir_iadd_i(b, quad_B, array_B),
-                                       .flags = READ_ONLY});
-}
-
-static ir_val
-load_mask(struct ir_builder *b, const struct fragment *fragment, uint32_t array_B)
-{
-    ir_val own = ir_ushr(b, load_quad(b, fragment, array_B), ir_and_i(b, ir_lane(b), 3));
-    return ir_and_i(b, own, BW_PIXEL_BITS & bw_bit_mask(4 * fragment->batch.key->samples));
 }
 
 static ir_val
