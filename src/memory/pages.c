@@ -20,6 +20,7 @@ struct bw_span {
     uint64_t free_slots, all_slots; /* a bit each; none in a large run */
     uint32_t slot_B;
     uint32_t size_class;
+    uint32_t number; /* in order of creation */
 };
 
 /* Lists are rings, so the oldest span is the one before the first. */
@@ -110,6 +111,7 @@ span_create(struct bw_page_pool *pool, uint64_t size_B)
     if (!span)
         return NULL;
     span->size_B = size_B;
+    span->number = pool->spans_created++;
     span->data = size_B < BW_HUGE_PAGE_B ? map_small(pool, size_B) : map_huge(size_B);
     if (!span->data) {
         free(span);
@@ -189,11 +191,12 @@ alloc_slot(struct bw_page_pool *pool, uint64_t size_B)
         slab = span_get(pool, slots * slot_B);
         if (!slab)
             return (struct bw_pages){0};
-        /* Staggered, so that the slots of all slabs do not compete for the same cache sets. */
+        /* Staggered, so that the slots of all slabs do not compete for the same cache sets. A span
+         * keeps its step, so that a slot which is used again is where it was. */
         const uint64_t steps =
             BW_MIN((slab->size_B - slots * slot_B - BW_PAGES_SLACK_B) / BW_PAGES_ALIGNMENT_B + 1,
                    MAX_STAGGER_STEPS);
-        slab->first_slot = slab->data + pool->slabs_opened++ % steps * BW_PAGES_ALIGNMENT_B;
+        slab->first_slot = slab->data + slab->number % steps * BW_PAGES_ALIGNMENT_B;
         slab->slot_B = slot_B;
         slab->size_class = index;
         slab->free_slots = slab->all_slots = bw_bit_mask(slots);

@@ -23,7 +23,7 @@ struct bw_page_pool {
     struct bw_span *idle;                   /* unused spans, newest first */
     uint64_t idle_B, idle_limit_B;
     unsigned idle_count;
-    unsigned slabs_opened;
+    unsigned spans_created;
     uint8_t *region; /* mapped, and not yet cut into spans */
     uint64_t region_B;
     uint64_t mapped_small_B; /* ever, in spans below a huge page */
