@@ -39,17 +39,22 @@ write_picture(struct kit_device *dev, const struct kit_image *image)
 }
 
 static struct kit_descriptor
-converted_picture(struct kit_device *dev, VkSamplerYcbcrConversionCreateInfo how, VkFilter filter)
+converted_picture(struct kit_device *dev, VkFormat format, VkChromaLocation location)
 {
-    how.sType = VK_STRUCTURE_TYPE_SAMPLER_YCBCR_CONVERSION_CREATE_INFO;
     const VkSamplerYcbcrConversionInfo conversion = {
         VK_STRUCTURE_TYPE_SAMPLER_YCBCR_CONVERSION_INFO,
-        .conversion = KIT_CREATE(dev, SamplerYcbcrConversion, &how),
+        .conversion = KIT_CREATE(
+            dev, SamplerYcbcrConversion,
+            &(VkSamplerYcbcrConversionCreateInfo){
+                VK_STRUCTURE_TYPE_SAMPLER_YCBCR_CONVERSION_CREATE_INFO, .format = format,
+                .ycbcrModel = VK_SAMPLER_YCBCR_MODEL_CONVERSION_YCBCR_601,
+                .ycbcrRange = VK_SAMPLER_YCBCR_RANGE_ITU_NARROW, .xChromaOffset = location,
+                .yChromaOffset = location, .chromaFilter = VK_FILTER_LINEAR}),
     };
     const VkImageCreateInfo info = {
         VK_STRUCTURE_TYPE_IMAGE_CREATE_INFO,
         .imageType = VK_IMAGE_TYPE_2D,
-        .format = how.format,
+        .format = format,
         .extent = {4, 2, 1},
         .mipLevels = 1,
         .arrayLayers = 1,
@@ -67,8 +72,8 @@ converted_picture(struct kit_device *dev, VkSamplerYcbcrConversionCreateInfo how
     return (struct kit_descriptor)KIT_DESCRIPTOR(
         COMBINED_IMAGE_SAMPLER, .immutable = true,
         .view = kit_view(dev, image, .pNext = &conversion),
-        .sampler = kit_sampler(dev, .pNext = &conversion, .magFilter = filter, .minFilter = filter,
-                               .addressModeU = edge, .addressModeV = edge, .addressModeW = edge));
+        .sampler = kit_sampler(dev, .pNext = &conversion, .addressModeU = edge,
+                               .addressModeV = edge, .addressModeW = edge));
 }
 
 TEST_EACH(narrow_bt601_with_reconstructed_chroma, formats)
@@ -89,35 +94,9 @@ TEST_EACH(narrow_bt601_with_reconstructed_chroma, formats)
                    (float[]){y + 1.402f * r, y - 0.714136f * r - 0.344136f * b, y + 1.772f * b, 1},
                    sizeof(expected[i]));
         }
-        const VkSamplerYcbcrConversionCreateInfo how = {
-            .format = formats[_i],
-            .ycbcrModel = VK_SAMPLER_YCBCR_MODEL_CONVERSION_YCBCR_601,
-            .ycbcrRange = VK_SAMPLER_YCBCR_RANGE_ITU_NARROW,
-            .xChromaOffset = location,
-            .yChromaOffset = location,
-            .chromaFilter = VK_FILTER_LINEAR,
-        };
-        const struct kit_descriptor texture = converted_picture(dev, how, VK_FILTER_NEAREST);
+        const struct kit_descriptor texture = converted_picture(dev, formats[_i], location);
         expect_floats(
             sample_points(dev, "sampler2D", texture, "textureLod(tex, p.xy, 0)", points, 8),
             expected[0], 32, 1e-3);
     }
-}
-
-TEST_EACH(explicit_chroma_is_filtered_like_luma, formats)
-{
-    struct kit_device *dev = kit_open();
-    const VkSamplerYcbcrConversionCreateInfo how = {
-        .format = formats[_i],
-        .chromaFilter = VK_FILTER_NEAREST,
-        .forceExplicitReconstruction = VK_TRUE,
-    };
-    /* A quarter of the way from the second pixel to the third, which has other chroma. */
-    float point[1][4] = {{1.75f / 4, 0.25f}};
-    const float expected[] = {(float)(3 * cr[0] + cr[1]) / (4 * 255),
-                              (float)(3 * luma[0][1] + luma[0][2]) / (4 * 255),
-                              (float)(3 * cb[0] + cb[1]) / (4 * 255), 1};
-    const struct kit_descriptor texture = converted_picture(dev, how, VK_FILTER_LINEAR);
-    expect_floats(sample_points(dev, "sampler2D", texture, "textureLod(tex, p.xy, 0)", point, 1),
-                  expected, 4, 1e-3);
 }

@@ -19,7 +19,6 @@ bw_CreateSamplerYcbcrConversion(VkDevice device,
     state->chroma_midpoint = (pCreateInfo->xChromaOffset == VK_CHROMA_LOCATION_MIDPOINT) |
                              (pCreateInfo->yChromaOffset == VK_CHROMA_LOCATION_MIDPOINT) << 1;
     state->chroma_linear = pCreateInfo->chromaFilter == VK_FILTER_LINEAR;
-    state->chroma_explicit = pCreateInfo->forceExplicitReconstruction != VK_FALSE;
     *pYcbcrConversion = bw_ycbcr_conversion_to_handle(conversion);
     return VK_SUCCESS;
 }

@@ -65,7 +65,6 @@ union bw_sampler_state {
         uint64_t ycbcr_swizzle : 12;
         uint64_t chroma_midpoint : 2; /* a bit for x and one for y */
         uint64_t chroma_linear : 1;
-        uint64_t chroma_explicit : 1;
     };
     uint64_t bits;
 };

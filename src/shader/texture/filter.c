@@ -159,12 +159,16 @@ bw_blend(const struct bw_texture *t, ir_val x, ir_val y, ir_val weight)
 }
 
 struct bw_color
-bw_blend_footprint(const struct bw_texture *t, const struct bw_footprint *f,
-                   struct bw_color texels[BW_MAX_TAPS])
+bw_filter(const struct bw_texture *t, const struct bw_level *level, const struct bw_point *point,
+          ir_val linear)
 {
     struct ir_builder *b = t->b;
-    for (size_t count = f->tap_count / 2, axis = 0; count; count /= 2, axis++) {
-        ir_val weight = f->spans[axis].weight;
+    const struct bw_footprint f = bw_find_footprint(t, level, point, linear);
+    struct bw_color texels[BW_MAX_TAPS];
+    read_texels(t, level, &f, texels);
+
+    for (size_t count = f.tap_count / 2, axis = 0; count; count /= 2, axis++) {
+        ir_val weight = f.spans[axis].weight;
         for (size_t i = 0; i < count; i++) {
             const struct bw_color x = texels[2 * i], y = texels[2 * i + 1];
             for (unsigned c = 0; c < 4; c++)
@@ -174,16 +178,6 @@ bw_blend_footprint(const struct bw_texture *t, const struct bw_footprint *f,
         }
     }
     return texels[0];
-}
-
-struct bw_color
-bw_filter(const struct bw_texture *t, const struct bw_level *level, const struct bw_point *point,
-          ir_val linear)
-{
-    const struct bw_footprint f = bw_find_footprint(t, level, point, linear);
-    struct bw_color texels[BW_MAX_TAPS];
-    read_texels(t, level, &f, texels);
-    return bw_blend_footprint(t, &f, texels);
 }
 
 struct bw_color

@@ -28,7 +28,3 @@ bw_span_is_outside(struct ir_builder *b, const struct bw_span *span)
 /* Has one tap where `linear` is the constant false. */
 struct bw_footprint bw_find_footprint(const struct bw_texture *t, const struct bw_level *level,
                                       const struct bw_point *point, ir_val linear);
-
-/* filter.c: mixes a colour for each tap by the footprint's weights, and overwrites them. */
-struct bw_color bw_blend_footprint(const struct bw_texture *t, const struct bw_footprint *f,
-                                   struct bw_color texels[BW_MAX_TAPS]);

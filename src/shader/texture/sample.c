@@ -4,7 +4,7 @@
  * turn gives it no weight, which keeps its result independent of the other lanes.
  */
 #include "shader/math/math.h"
-#include "shader/texture/footprint.h"
+#include "shader/texture/texture.h"
 
 struct sampling {
     const struct bw_texture *t;
@@ -202,29 +202,6 @@ sample_surface(const struct bw_texture *t, const struct bw_surface *surface,
                                                            : sample_point(&s, point);
 }
 
-/* Explicit reconstruction finds the chroma at the centre of each luma texel, and filters those. */
-static struct bw_color
-reconstruct_chroma(const struct bw_texture *t, const struct bw_surface *luma,
-                   const struct bw_surface *chroma, const struct bw_point *point,
-                   const struct bw_lod *lod)
-{
-    struct ir_builder *b = t->b;
-    const struct bw_level level = bw_load_level(t, luma, ir_i32(b, 0));
-    const struct bw_footprint f = bw_find_footprint(t, &level, point, lod->linear);
-    struct bw_color texels[BW_MAX_TAPS];
-    for (unsigned i = 0; i < f.tap_count; i++) {
-        struct bw_point centre = *point;
-        for (unsigned axis = 0; axis < t->axis_count; axis++) {
-            ir_val x = ir_fadd_f(b, ir_s2f(b, IR_F32, f.taps[i].px[axis]), 0.5);
-            centre.coord[axis] = t->sampler.unnormalized
-                                     ? x
-                                     : ir_fdiv(b, x, ir_s2f(b, IR_F32, level.extent_px[axis]));
-        }
-        texels[i] = sample_surface(t, chroma, &centre, lod);
-    }
-    return bw_blend_footprint(t, &f, texels);
-}
-
 struct bw_color
 bw_emit_sample(const struct bw_texture *t)
 {
@@ -235,10 +212,7 @@ bw_emit_sample(const struct bw_texture *t)
 
     struct bw_color color = sample_surface(t, &surfaces[0], &point, &lod);
     for (unsigned i = 1; i < count; i++) {
-        const struct bw_color chroma =
-            t->sampler.chroma_explicit && surfaces[i].shift[0]
-                ? reconstruct_chroma(t, &surfaces[0], &surfaces[i], &point, &lod)
-                : sample_surface(t, &surfaces[i], &point, &lod);
+        const struct bw_color chroma = sample_surface(t, &surfaces[i], &point, &lod);
         for (unsigned c = 0; c < 4; c++) {
             if (surfaces[i].decoded.channels[c].bits)
                 color.rgba[c] = chroma.rgba[c];
