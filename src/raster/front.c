@@ -107,8 +107,7 @@ bin_list(struct bw_primitive_context *context, uint32_t vertex_count)
         return;
     BW_SIMD_SELECT(bw_project_vertices)(context, vertex_count);
     if (state->vertices_each != 2 && !state->one_by_one) {
-        (state->vertices_each == 3 ? BW_SIMD_SELECT(bw_bin_triangles)
-                                   : BW_SIMD_SELECT(bw_bin_points))(context);
+        BW_SIMD_SELECT(bw_bin_list)(context);
         return;
     }
     for (uint32_t i = 0; i < context->list.count && !context->binner->is_full; i++)

@@ -20,13 +20,13 @@ driver_sources += files(
 simd_sources += files(
   'depth_stencil.c',
   'indices.c',
+  'lists.c',
   'resolve.c',
   'scan.c',
   'scan_depth.c',
   'setup.c',
   'shade.c',
   'surface_copy.c',
-  'triangles.c',
 )
 
 subdir('geometry')

@@ -48,9 +48,8 @@ bw_current_viewport(const struct bw_primitive_context *context)
 BW_SIMD_DECLARE(void, bw_project_vertices, const struct bw_primitive_context *context,
                 uint32_t count);
 
-/* These bin a whole list of filled triangles, or of points, that share viewport 0. */
-BW_SIMD_DECLARE(void, bw_bin_triangles, struct bw_primitive_context *context);
-BW_SIMD_DECLARE(void, bw_bin_points, struct bw_primitive_context *context);
+/* Bins a whole list of filled triangles, or of points, that share viewport 0. */
+BW_SIMD_DECLARE(void, bw_bin_list, struct bw_primitive_context *context);
 
 /* Makes the tag that of primitive `index`. False where the primitive has no layer to go to. */
 bool bw_select_primitive(struct bw_primitive_context *context, uint32_t index);

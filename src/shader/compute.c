@@ -154,7 +154,7 @@ build_workgroup(struct ir_context *context, const struct ir_shader *body, struct
     ir_inline(&b, body, lower_invocation, kernel);
     ir_build_ssa(shader);
     ir_lower_arrays(shader, kernel->has_barriers ? kernel->subgroups : 1);
-    ir_fuse(shader);
+    ir_fuse(shader); /* before a barrier can part a product from its sum */
     if (kernel->has_barriers)
         ir_predicate_barriers(shader);
     ir_loop_subgroups(shader, kernel->packed > 1 ? b.lanes : kernel->invocations);

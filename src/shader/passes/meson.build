@@ -7,6 +7,7 @@ base_sources += files(
   'merge_accesses.c',
   'optimise.c',
   'predicate_barriers.c',
+  'recurrences.c',
   'regions.c',
   'sees_lanes.c',
   'shapes.c',

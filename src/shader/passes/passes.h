@@ -42,6 +42,9 @@ void ir_defer_atomics(struct ir_shader *shader);
 /* Whether the shader depends on which invocations run in which lanes, beyond their quads. */
 bool ir_sees_lanes(const struct ir_shader *shader);
 
+/* Whether some value takes longer to come round an innermost loop than its body takes to issue. */
+bool ir_has_waiting_loop(struct ir_context *context, const struct ir_shader *shader);
+
 /* By id: barriers, and the control flow that a workgroup must run together to reach them. */
 const bool *ir_find_collective(const struct ir_shader *shader);
 

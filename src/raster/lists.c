@@ -114,7 +114,8 @@ find_bins(const struct bw_bins *bins, i32x8 x0, i32x8 y0, i32x8 x1, i32x8 y1, st
 }
 
 BW_TEMPLATE void
-cull(const struct bw_primitive_context *context, const uint32_t *vertices_B, struct survivors *out)
+cull_triangles(const struct bw_primitive_context *context, const uint32_t *vertices_B,
+               struct survivors *out)
 {
     const struct bw_draw_state *state = context->state;
     const uint8_t *first = context->binner->memory + context->first_vertex_B;
@@ -140,73 +141,6 @@ cull(const struct bw_primitive_context *context, const uint32_t *vertices_B, str
     find_bins(context->binner->all, x0, y0, x1, y1, out);
 }
 
-BW_TEMPLATE struct bw_bin_entry
-make_entry(const struct bw_primitive_context *context, const uint32_t *vertices_B, uint32_t tag_B)
-{
-    const u32x4 listed = load4(vertices_B) + context->first_vertex_B;
-    const u32x4 tags = splat4(tag_B);
-    const u32x4 words = context->state->provoking_last
-                            ? __builtin_shufflevector(listed, tags, 2, 0, 1, 7)
-                            : __builtin_shufflevector(listed, tags, 0, 1, 2, 7);
-    struct bw_bin_entry entry;
-    memcpy(&entry, &words, sizeof(entry));
-    return entry;
-}
-
-static void
-bin_unusual(struct bw_primitive_context *context, const struct survivors *group, uint32_t index,
-            unsigned lane)
-{
-    if (group->clipped >> lane & 1) {
-        bw_bin_primitive(context, index);
-    } else if (bw_select_primitive(context, index)) {
-        const struct bw_box box = {group->x0[lane], group->y0[lane], group->x1[lane],
-                                   group->y1[lane]};
-        const uint32_t *vertices_B = context->list.vertices_B + 3ull * index;
-        bw_bin_triangle(context, make_entry(context, vertices_B, bw_binned_tag(context)), box);
-    }
-}
-
-static bool
-share_a_tag(const struct bw_draw_state *state)
-{
-    return !state->has_primitive_ids && !state->words.layer;
-}
-
-static uint32_t
-first_bin_of_layer(const struct bw_primitive_context *context)
-{
-    const struct bw_bins *bins = context->binner->all;
-    return context->tag.layer % bins->layers * bins->rows * bins->columns;
-}
-
-void
-BW_SIMD(bw_bin_triangles)(struct bw_primitive_context *context)
-{
-    struct bw_binner *binner = context->binner;
-    const uint32_t count = context->list.count;
-    const bool shares_tag = share_a_tag(context->state);
-    if (shares_tag && !bw_select_primitive(context, 0))
-        return;
-    const uint32_t tag_B = shares_tag ? bw_binned_tag(context) : 0;
-    const uint32_t first_bin = first_bin_of_layer(context);
-
-    for (uint32_t first = 0; first < count && !binner->is_full; first += 8) {
-        const uint32_t *vertices_B = context->list.vertices_B + 3ull * first;
-        struct survivors group;
-        cull(context, vertices_B, &group);
-        const uint32_t unusual = shares_tag ? group.clipped | group.spanning : 0xff;
-        bw_foreach_bit(lane, group.lanes & bw_bit_mask(BW_MIN(count - first, 8))) {
-            if (unusual >> lane & 1) {
-                bin_unusual(context, &group, first + lane, lane);
-            } else {
-                bw_binner_insert(binner, first_bin + group.bins[lane],
-                                 make_entry(context, vertices_B + 3 * lane, tag_B));
-            }
-        }
-    }
-}
-
 BW_TEMPLATE void
 cull_points(const struct bw_primitive_context *context, const uint32_t *vertices_B,
             struct survivors *out)
@@ -230,29 +164,78 @@ cull_points(const struct bw_primitive_context *context, const uint32_t *vertices
               min8(isplat8(scissor->y1), (y + reach_sp) >> BW_SUBPIXEL_BITS), out);
 }
 
-void
-BW_SIMD(bw_bin_points)(struct bw_primitive_context *context)
+BW_TEMPLATE struct bw_bin_entry
+triangle_entry(const struct bw_primitive_context *context, const uint32_t *vertices_B,
+               uint32_t tag_B)
+{
+    const u32x4 listed = load4(vertices_B) + context->first_vertex_B;
+    const u32x4 tags = splat4(tag_B);
+    const u32x4 words = context->state->provoking_last
+                            ? __builtin_shufflevector(listed, tags, 2, 0, 1, 7)
+                            : __builtin_shufflevector(listed, tags, 0, 1, 2, 7);
+    struct bw_bin_entry entry;
+    memcpy(&entry, &words, sizeof(entry));
+    return entry;
+}
+
+BW_TEMPLATE struct bw_bin_entry
+point_entry(const struct bw_primitive_context *context, uint32_t vertex_B, uint32_t tag_B)
+{
+    return (struct bw_bin_entry){.point = {context->first_vertex_B + vertex_B}, .tag_B = tag_B};
+}
+
+/* One that spans several bins, or has a tag of its own. */
+static void
+bin_unusual_triangle(struct bw_primitive_context *context, const struct survivors *group,
+                     uint32_t index, unsigned lane)
+{
+    if (!bw_select_primitive(context, index))
+        return;
+    const struct bw_box box = {group->x0[lane], group->y0[lane], group->x1[lane], group->y1[lane]};
+    const uint32_t *vertices_B = context->list.vertices_B + 3ull * index;
+    bw_bin_triangle(context, triangle_entry(context, vertices_B, bw_binned_tag(context)), box);
+}
+
+BW_TEMPLATE void
+bin_list(struct bw_primitive_context *context, size_t vertices_each)
 {
     struct bw_binner *binner = context->binner;
     const uint32_t count = context->list.count;
-    const bool shares_tag = share_a_tag(context->state);
+    const bool shares_tag = !context->state->has_primitive_ids && !context->state->words.layer;
     if (shares_tag && !bw_select_primitive(context, 0))
         return;
     const uint32_t tag_B = shares_tag ? bw_binned_tag(context) : 0;
-    const uint32_t first_bin = first_bin_of_layer(context);
+    const struct bw_bins *bins = binner->all;
+    const uint32_t first_bin = context->tag.layer % bins->layers * bins->rows * bins->columns;
 
     for (uint32_t first = 0; first < count && !binner->is_full; first += 8) {
-        const uint32_t *vertices_B = context->list.vertices_B + first;
+        const uint32_t *vertices_B = context->list.vertices_B + vertices_each * first;
         struct survivors group;
-        cull_points(context, vertices_B, &group);
+        if (vertices_each == 1)
+            cull_points(context, vertices_B, &group);
+        else
+            cull_triangles(context, vertices_B, &group);
+
         const uint32_t unusual = shares_tag ? group.clipped | group.spanning : 0xff;
         bw_foreach_bit(lane, group.lanes & bw_bit_mask(BW_MIN(count - first, 8))) {
-            const struct bw_bin_entry entry = {
-                .point = {context->first_vertex_B + vertices_B[lane]}, .tag_B = tag_B};
-            if (unusual >> lane & 1)
+            const uint32_t *own_B = vertices_B + vertices_each * lane;
+            if (!(unusual >> lane & 1))
+                bw_binner_insert(binner, first_bin + group.bins[lane],
+                                 vertices_each == 1 ? point_entry(context, *own_B, tag_B)
+                                                    : triangle_entry(context, own_B, tag_B));
+            else if (vertices_each == 1 || group.clipped >> lane & 1)
                 bw_bin_primitive(context, first + lane);
             else
-                bw_binner_insert(binner, first_bin + group.bins[lane], entry);
+                bin_unusual_triangle(context, &group, first + lane, lane);
         }
     }
+}
+
+void
+BW_SIMD(bw_bin_list)(struct bw_primitive_context *context)
+{
+    if (context->state->vertices_each == 1)
+        bin_list(context, 1);
+    else
+        bin_list(context, 3);
 }
