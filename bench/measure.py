@@ -162,7 +162,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(prog="bench/run", description="Measures Bindweed.")
     parser.add_argument("build", type=Path, help=argparse.SUPPRESS)
     parser.add_argument("only", nargs="*", metavar="NAME",
-                        help="workloads, groups (compute, draw, memory) or folders (basic, varied)")
+                        help="workloads, groups (compute, draw, memory) or folders of workloads")
     parser.add_argument("--measure", choices=MEASURES, default="speed",
                         help=" ".join(f"{k}: {v.__doc__}" for k, v in MEASURES.items()))
     parser.add_argument("--rounds", type=int, default=2, help="processes for each figure (2)")
