@@ -115,7 +115,7 @@ TEST(many_small_allocations_stay_apart_and_ask_for_huge_pages)
 
 TEST(offsets_reach_beyond_4_gib)
 {
-    struct kit_device *dev = kit_open();
+    struct kit_device *dev = kit_open(.no_validation = true);
     const VkDeviceSize far_B = 4097 * MIB;
     const uint32_t type = any_type(dev, KIT_HOST_MEMORY);
     VkDeviceMemory memory;
