@@ -55,8 +55,8 @@ void kit_close_all(void);
 /* Turns the Khronos validation layer on for devices opened from now on. */
 void kit_enable_validation(void);
 
-/* Warnings and errors since the last call, a line each with its ID first; "" when there are none.
- */
+/* Warnings and errors since the last call, a line each with its ID first; "" when there are
+ * none. */
 const char *kit_take_messages(struct kit_device *dev);
 
 /* An extension's command: KIT_PROC(dev, vkCmdPushDescriptorSetKHR)(cmd, ...). */

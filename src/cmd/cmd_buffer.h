@@ -25,8 +25,8 @@ struct bw_cmd_buffer {
     VkCommandBufferLevel level;
     VkResult result; /* the first failure of recording, for vkEndCommandBuffer */
 
-    /* The mask that new records get. Beginning a render pass sets it, as vkCmdSetDeviceMask does.
-     */
+    /* The mask that new records get. Beginning a render pass sets it, as vkCmdSetDeviceMask
+     * does. */
     uint32_t device_mask;
     uint32_t initial_device_mask;
     void *state[BW_PART_COUNT]; /* see struct bw_part_ops */

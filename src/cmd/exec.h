@@ -52,8 +52,8 @@ struct bw_part_ops {
 
     /* Ends vkBeginCommandBuffer. A secondary command buffer takes what it inherits from here. */
     void (*begin_recording)(struct bw_cmd_buffer *cmd, const VkCommandBufferBeginInfo *info);
-    /* Before each primary command buffer runs. Secondary ones run inline, on the primary's state.
-     */
+    /* Before each primary command buffer runs. Secondary ones run inline, on the primary's
+     * state. */
     void (*begin)(struct bw_exec *exec);
     /* A barrier or an event command runs: finish whatever deferred work it orders. */
     void (*barrier)(struct bw_exec *exec, const struct bw_barrier *barrier);

@@ -42,8 +42,8 @@ bw_executor_finish(struct bw_queue *queue)
     bw_worker_finish(&queue->worker);
 }
 
-/* The watchdog only loses the device. The report comes from here, where the name is safe to read.
- */
+/* The watchdog only loses the device. The report comes from here, where the name is safe to
+ * read. */
 static void
 run_watched(struct bw_exec *exec, bw_record_fn run, const void *payload)
 {

@@ -38,8 +38,8 @@ struct bw_queue {
     bool has_thread;
     pthread_t thread;
 
-    /* Under BINDWEED_TIMEOUT: when the running command's time is up. The watchdog then zeroes it.
-     */
+    /* Under BINDWEED_TIMEOUT: when the running command's time is up. The watchdog then
+     * zeroes it. */
     _Atomic uint64_t deadline_ns;
 
     /* The thread's own. */

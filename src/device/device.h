@@ -19,8 +19,8 @@ struct bw_device {
     atomic_uint lost;
     /* The debug name of the first pipeline that left a loop for that reason, or NULL. */
     _Atomic(const char *) interrupted;
-    /* Woken after anything that a queue or the host may wait for, the loss of the device included.
-     */
+    /* Woken after anything that a queue or the host may wait for, the loss of the device
+     * included. */
     struct bw_notifier progress;
     atomic_uint pending_batches; /* on all queues */
 

@@ -7,8 +7,8 @@
 #include "pipeline/texture/descriptor.h"
 #include "pipeline/texture/sampler.h"
 
-/* Walks a set element by element. An update that passes the end of a binding goes on in the next.
- */
+/* Walks a set element by element. An update that passes the end of a binding goes on in the
+ * next. */
 struct cursor {
     const struct bw_descriptors *descriptors;
     uint32_t binding_index, element;

@@ -159,8 +159,8 @@ bw_program_register(struct bw_program *program, struct bw_error *error)
                : bw_program_out_of_memory(error);
 }
 
-/* Returns false for a mutable descriptor, which may hold something else that the shader also uses.
- */
+/* Returns false for a mutable descriptor, which may hold something else that the shader
+ * also uses. */
 static bool
 place_state(const struct bw_program *program, struct bw_descriptor_ref ref, bool is_sampler,
             struct bw_state_place *place)

@@ -3,8 +3,8 @@
 
 #include "raster/raster.h"
 
-/* A place in one instance of a draw. Plain data: a copy goes on from the same place, on any thread.
- */
+/* A place in one instance of a draw. Plain data: a copy goes on from the same place, on any
+ * thread. */
 struct bw_assembler {
     const uint8_t *indices; /* from the draw's first */
     uint32_t readable;      /* indices beyond these read as 0 */

@@ -74,8 +74,7 @@ fails(struct bw_comparison comparison, u32x4 x, u32x4 y)
 #define LANES_4(mask) LANES(mask), LANES((mask) + 1), LANES((mask) + 2), LANES((mask) + 3)
 static const u32x4 quad_lanes[16] = {LANES_4(0), LANES_4(4), LANES_4(8), LANES_4(12)};
 
-/* --- Any state ---------------------------------------------------------------------------------
- */
+/* --- Any state -------------------------------------------------------------------------------- */
 
 static u32x4
 stencil_op(uint8_t op, u32x4 value, u32x4 reference)
@@ -158,8 +157,7 @@ test_any(const struct bw_tester *tester, uint32_t primitive_B, uint32_t place_B,
     return passed;
 }
 
-/* --- The depth test alone ----------------------------------------------------------------------
- */
+/* --- The depth test alone --------------------------------------------------------------------- */
 
 /* One quad with one sample. Returns the lanes that are left. */
 BW_TEMPLATE u32x4
@@ -246,8 +244,7 @@ test_depth_samples(const struct bw_tester *tester, uint32_t primitive_B, uint32_
     return result;
 }
 
-/* --- Early and late ----------------------------------------------------------------------------
- */
+/* --- Early and late --------------------------------------------------------------------------- */
 
 BW_TEMPLATE void
 test_many_samples(struct bw_quads *quads, size_t first, size_t end, const struct bw_tester *tester,

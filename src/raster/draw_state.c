@@ -13,8 +13,7 @@ clamp(float x, float low, float high)
     return x > low ? BW_MIN(x, high) : low;
 }
 
-/* --- Viewports ---------------------------------------------------------------------------------
- */
+/* --- Viewports -------------------------------------------------------------------------------- */
 
 /* The first pixel whose centre is not before a position. */
 static int32_t
@@ -63,8 +62,7 @@ init_viewport(struct bw_viewport *out, const struct bw_graphics_state *state, un
     }
 }
 
-/* --- Vertices ----------------------------------------------------------------------------------
- */
+/* --- Vertices --------------------------------------------------------------------------------- */
 
 static uint8_t
 word_of(const struct bw_vertex_layout *layout, uint32_t slot)
@@ -100,8 +98,7 @@ init_words(struct bw_vertex_words *words, const struct bw_vertex_layout *layout,
     }
 }
 
-/* --- Depth and stencil -------------------------------------------------------------------------
- */
+/* --- Depth and stencil ------------------------------------------------------------------------ */
 
 /* Each operation passes one range of differences, which may wrap around. */
 static struct bw_comparison
@@ -206,8 +203,7 @@ bw_depth_bias(const struct bw_draw_state *state, float per_x, float per_y,
     return bias->clamp < 0 ? fmaxf(sum, bias->clamp) : sum;
 }
 
-/* --- The whole ---------------------------------------------------------------------------------
- */
+/* --- The whole -------------------------------------------------------------------------------- */
 
 static void
 init_shading(struct bw_draw_state *out, struct bw_fragment_key *key,

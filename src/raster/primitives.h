@@ -1,5 +1,5 @@
-/* From shaded vertices to bins: projection, clipping, culling, and the shapes of points and lines.
- */
+/* From shaded vertices to bins: projection, clipping, culling, and the shapes of points and
+ * lines. */
 #pragma once
 
 #include "raster/bins.h"

@@ -24,8 +24,7 @@ centre_sp(int32_t pixel)
     return pixel * BW_PIXEL_SP + BW_PIXEL_SP / 2;
 }
 
-/* --- One primitive, of any size ----------------------------------------------------------------
- */
+/* --- One primitive, of any size --------------------------------------------------------------- */
 
 static void
 setup_edges(const struct bw_tile *tile, const struct bw_edge *edges, unsigned count,
@@ -120,8 +119,7 @@ BW_SIMD(bw_setup_shape)(const struct bw_tile *tile, const struct bw_shape *shape
     return true;
 }
 
-/* --- Eight small triangles, or eight points ----------------------------------------------------
- */
+/* --- Eight small triangles, or eight points --------------------------------------------------- */
 
 struct triangles {
     u32x8 x[3], y[3]; /* in subpixels from the centre of the tile's first pixel */

@@ -23,8 +23,8 @@ struct bw_outlines {
     uint32_t filled; /* lanes that are known to cover the whole tile */
 };
 
-/* These read eight entries and fill eight planes. They return the lanes that may cover something.
- */
+/* These read eight entries and fill eight planes. They return the lanes that may cover
+ * something. */
 BW_SIMD_DECLARE(uint32_t, bw_setup_triangles, const struct bw_tile *tile,
                 const struct bw_bin_entry *entries, uint32_t lanes, struct bw_outlines *outlines,
                 struct bw_interpolants *planes);

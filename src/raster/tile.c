@@ -15,8 +15,7 @@ struct rendering {
     atomic_bool lacks_memory;
 };
 
-/* --- Surfaces ----------------------------------------------------------------------------------
- */
+/* --- Surfaces --------------------------------------------------------------------------------- */
 
 /* Depth must be an integer from 0 to 2^31 - 1, which the spare bits of D24 and -0.0 are not. */
 static void
@@ -83,8 +82,7 @@ store_surface(struct bw_tile *tile, unsigned index, bool ends_pass)
     }
 }
 
-/* --- Bins --------------------------------------------------------------------------------------
- */
+/* --- Bins ------------------------------------------------------------------------------------- */
 
 static struct bw_box
 box_in_tile(const struct bw_tile *tile, struct bw_box box)
@@ -281,8 +279,7 @@ draw_bin(struct bw_tile *tile, const struct bw_front *front, struct chain *chain
     BW_SIMD_SELECT(bw_shade_waiting)(tile);
 }
 
-/* --- Tiles -------------------------------------------------------------------------------------
- */
+/* --- Tiles ------------------------------------------------------------------------------------ */
 
 /* A worker's scratch memory. The planes, the code's scratch and the chains follow. */
 struct workspace {

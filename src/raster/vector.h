@@ -61,8 +61,8 @@ store8(void *to, u32x8 v)
     *(unaligned *)to = v;
 }
 
-/* Past the cache, to an address that is aligned to 16. Other threads see it after stream_fence().
- */
+/* Past the cache, to an address that is aligned to 16. Other threads see it after
+ * stream_fence(). */
 BW_TEMPLATE void
 stream4(void *to, u32x4 v)
 {
@@ -242,8 +242,8 @@ nonzero_lanes(u32x8 v)
     return signs8(compare8(v, ==, zero)) ^ 0xff;
 }
 
-/* A bit for each clear sign in each four lanes: first the low halves of the vectors, then the high.
- */
+/* A bit for each clear sign in each four lanes: first the low halves of the vectors, then
+ * the high. */
 BW_TEMPLATE u32x8
 clear_signs_by_fours(const u32x8 v[4])
 {

@@ -64,8 +64,8 @@ add_notes_to_identity(struct dl_phdr_info *object, size_t size_B, void *base)
     return 1;
 }
 
-/* Runs as the driver loads: its own path may be relative, and the application may change directory.
- */
+/* Runs as the driver loads: its own path may be relative, and the application may change
+ * directory. */
 __attribute__((constructor)) static void
 locate(void)
 {

@@ -1,5 +1,5 @@
-/* Links cached code without LLVM, which takes far longer to load than the code does. Thread-safe.
- */
+/* Links cached code without LLVM, which takes far longer to load than the code does.
+ * Thread-safe. */
 #pragma once
 
 #include "shader/shader.h"

@@ -80,8 +80,8 @@ is_advertised(const struct driver *driver, const char *section)
     return !strncmp(section, "VK_VERSION_", 11) && strcmp(section, "VK_VERSION_1_3") <= 0;
 }
 
-/* Tells commands from callbacks, and from those that need a second extension, which is not offered.
- */
+/* Tells commands from callbacks, and from those that need a second extension, which is not
+ * offered. */
 static bool
 is_command(const char *name, const char *first_parameter)
 {

@@ -55,8 +55,8 @@ const uint32_t *read_image(struct kit_device *dev, uint32_t device_mask,
 #define expect_all(...) expect_all_at(__FILE__, __LINE__, __VA_ARGS__)
 void expect_all_at(const char *file, int line, const uint32_t *words, size_t count, uint32_t value);
 
-/* Whether the line that starts with `field` has `text`, in /proc/self/smaps' entry for an address.
- */
+/* Whether the line that starts with `field` has `text`, in /proc/self/smaps' entry for an
+ * address. */
 bool mapping_has(uintptr_t address, const char *field, const char *text);
 
 #define KIT_STORAGE_HANDLE(buffer) KIT_DESCRIPTOR(STORAGE_BUFFER, {buffer, 0, VK_WHOLE_SIZE})

@@ -1,5 +1,5 @@
-/* A resource, some memory and a bind between them, as data. All zeros is a valid bind of a buffer.
- */
+/* A resource, some memory and a bind between them, as data. All zeros is a valid bind of a
+ * buffer. */
 #pragma once
 
 #include "helpers.h"

@@ -121,8 +121,8 @@ TEST(threads_with_small_stacks_create_the_same_pipelines_at_once)
     pthread_attr_destroy(&attributes);
 }
 
-/* The shader has an image, so it is compiled by the dispatch, when all that described it is gone.
- */
+/* The shader has an image, so it is compiled by the dispatch, when all that described it is
+ * gone. */
 TEST(pipelines_outlive_their_layouts_and_inline_code)
 {
     struct kit_device *dev = kit_open(.extensions = {"VK_KHR_maintenance5"}, .no_validation = true);

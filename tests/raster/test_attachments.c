@@ -142,8 +142,8 @@ TEST(strict_mode_poisons_discarded_attachments)
 
 static const uint32_t large_widths_px[] = {640, 656, 641};
 
-/* These are written past the cache where their rows allow it. Half of the tiles are only cleared.
- */
+/* These are written past the cache where their rows allow it. Half of the tiles are only
+ * cleared. */
 TEST_EACH(large_attachments_are_stored_whole, large_widths_px)
 {
     const uint32_t width_px = large_widths_px[_i], height_px = 451;

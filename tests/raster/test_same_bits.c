@@ -1,5 +1,5 @@
-/* Frames are the same bytes on every machine. A change that moves a pixel must change a hash here.
- */
+/* Frames are the same bytes on every machine. A change that moves a pixel must change a
+ * hash here. */
 #include "scene.h"
 
 #define WIDTH_PX 333

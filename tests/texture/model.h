@@ -22,7 +22,7 @@ void model_sample(const struct model *model, const VkSamplerCreateInfo *sampler,
 /* Points around and beyond the image, which keep clear of texel edges on levels of odd size too. */
 void model_points(const struct model *model, uint64_t seed, float points[MODEL_POINTS][4]);
 
-/* Evaluates a GLSL expression of `tex` and the vec4 `p` for each point. Returns the vec4 results.
- */
+/* Evaluates a GLSL expression of `tex` and the vec4 `p` for each point. Returns the vec4
+ * results. */
 const float *sample_points(struct kit_device *dev, const char *type, struct kit_descriptor texture,
                            const char *expression, const void *points, uint32_t count);

@@ -53,8 +53,8 @@ struct bw_box_pair {
 
 #define BW_MAX_COPY_ASPECTS 2
 
-/* Makes a pair for each aspect of a region. Returns how many: none, with a message, for a bad one.
- */
+/* Makes a pair for each aspect of a region. Returns how many: none, with a message, for a
+ * bad one. */
 unsigned bw_image_pairs(struct bw_box_pair pairs[BW_MAX_COPY_ASPECTS], const struct bw_image *dst,
                         const struct bw_image *src, const VkImageCopy2 *region);
 

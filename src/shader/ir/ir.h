@@ -159,8 +159,8 @@ void ir_walk(const struct ir_list *list, void (*visit)(struct ir_instr *, void *
 /* Likewise for one instruction and all that it holds. */
 void ir_walk_instr(struct ir_instr *instr, void (*visit)(struct ir_instr *, void *), void *data);
 
-/* Splits an integer, which may be NULL for zero, into a constant and the rest, which may be NULL.
- */
+/* Splits an integer, which may be NULL for zero, into a constant and the rest, which may be
+ * NULL. */
 ir_val ir_split_offset(ir_val value, uint64_t *constant);
 
 /* Finds the value in each lane, if all are known at compile time. */

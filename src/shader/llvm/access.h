@@ -48,8 +48,8 @@ ll_val stage_addresses(struct emitter *e, const struct access *a, ll_val offsets
 ll_val staged_pointer(struct emitter *e, const struct access *a, ll_val staged, ll_val lane);
 ll_val component_offsets(struct emitter *e, const struct access *a, unsigned component);
 
-/* Where the fallback takes a store's components from and puts a load's, one vector after another.
- */
+/* Where the fallback takes a store's components from and puts a load's, one vector after
+ * another. */
 ll_val fallback_data(struct emitter *e, const struct access *a, unsigned component);
 void call_fallback(struct emitter *e, const struct access *a, bool stores);
 

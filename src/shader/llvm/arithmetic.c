@@ -28,8 +28,8 @@ multiply_high(struct ll *ll, bool is_signed, unsigned width, ll_val x, ll_val y)
     return ll_trunc(ll, ll_element(x), ll_lshr_i(ll, ll_mul(ll, wide_x, wide_y), width));
 }
 
-/* No CPU divides vectors of integers, but a float of over twice their width gives the exact result.
- */
+/* No CPU divides vectors of integers, but a float of over twice their width gives the exact
+ * result. */
 static ll_val
 divide_as_floats(struct ll *ll, bool is_signed, unsigned width, ll_val x, ll_val y)
 {

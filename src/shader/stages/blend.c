@@ -93,8 +93,7 @@ blend_floats(struct ir_builder *b, const struct bw_blend *blend, const ir_val *w
     bw_texel_pack(b, blend->format, rgba, result);
 }
 
-/* --- In fixed point, two channels to a word ----------------------------------------------------
- */
+/* --- In fixed point, two channels to a word --------------------------------------------------- */
 
 static bool
 adds_bytes(const struct bw_blend_key *key)
@@ -155,8 +154,7 @@ blend_bytes(struct ir_builder *b, const struct bw_color_key *key, ir_val s, ir_v
                        fixed_term(b, s, d, d, key->color.destination, key->alpha.destination));
 }
 
-/* --- Compositing: the source's term in floats, and the destination's in fixed point ------------
- */
+/* --- Compositing: the source's term in floats, and the destination's in fixed point ----------- */
 
 /* Adding this leaves a rounded integer in the low bits of a float. */
 #define ROUNDER 0x1p23f
@@ -210,8 +208,7 @@ composite(struct ir_builder *b, const struct bw_blend *blend, ir_val destination
     return ir_uaddsat8(b, blend->packed[0], destination);
 }
 
-/* --- Logic operations and the whole ------------------------------------------------------------
- */
+/* --- Logic operations and the whole ----------------------------------------------------------- */
 
 /* The bits of a VkLogicOp are its truth table. */
 static ir_val

@@ -52,8 +52,7 @@ is_whole_batch(struct ir_builder *b, const struct fragment *fragment)
     return ir_ieq_i(b, common, whole);
 }
 
-/* --- The shader --------------------------------------------------------------------------------
- */
+/* --- The shader ------------------------------------------------------------------------------- */
 
 /* Helper lanes write no memory, and their atomics yield zero. */
 static void
@@ -128,8 +127,7 @@ output_color(struct ir_builder *b, const struct fragment *fragment, uint32_t fir
     }
 }
 
-/* --- Coverage ----------------------------------------------------------------------------------
- */
+/* --- Coverage --------------------------------------------------------------------------------- */
 
 /* Moves bit `sample` to bit 4 * sample. */
 static ir_val
@@ -204,8 +202,7 @@ run_late_tests(struct ir_builder *b, const struct fragment *fragment, ir_val mas
     return ir_load(b, IR_I32, masks);
 }
 
-/* --- Colours -----------------------------------------------------------------------------------
- */
+/* --- Colours ---------------------------------------------------------------------------------- */
 
 /* Of each lane's pixel within its quad. */
 static ir_val
@@ -285,8 +282,7 @@ write_color(struct ir_builder *b, const struct fragment *fragment, unsigned atta
     ir_pop_for(b, &samples);
 }
 
-/* --- Batches -----------------------------------------------------------------------------------
- */
+/* --- Batches ---------------------------------------------------------------------------------- */
 
 static void
 shade(struct ir_builder *b, struct fragment *fragment)

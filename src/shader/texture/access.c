@@ -1,5 +1,5 @@
-/* Fetches, reads, stores and atomics. Outside the view, texels read as zeros and are not written.
- */
+/* Fetches, reads, stores and atomics. Outside the view, texels read as zeros and are not
+ * written. */
 #include "shader/texture/texture.h"
 
 struct access {
