@@ -4,7 +4,7 @@
 #include "shader/math/math.h"
 #include "shader/texture/texture.h"
 
-#define LOD_STEP (BW_LOD_ONE / 512)
+#define LOD_STEP 128 /* half of what mipmapPrecisionBits allows */
 
 static void
 project_onto_face(struct ir_builder *b, struct bw_point *point)
