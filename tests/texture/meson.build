@@ -2,6 +2,7 @@ driver_tests += {'texture': files(
   'model.c',
   'test_access.c',
   'test_cube.c',
+  'test_magnified.c',
   'test_sampling.c',
   'test_ycbcr.c',
 )}

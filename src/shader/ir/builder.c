@@ -339,6 +339,15 @@ ir_quad(struct ir_builder *b, ir_val x, unsigned kept, unsigned set)
 }
 
 ir_val
+ir_quad_pick(struct ir_builder *b, ir_val x, ir_val index)
+{
+    ir_val src[] = {x, index};
+    return ir_emit(
+        b, &(struct ir_instr){.op = IR_QUAD_PICK, .type = IR_I32, .src = src, .src_count = 2},
+        NULL);
+}
+
+ir_val
 ir_reduce(struct ir_builder *b, enum ir_op op, ir_val x, unsigned cluster)
 {
     require(b, takes_type(op, x->type), op, x);

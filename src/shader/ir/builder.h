@@ -221,6 +221,9 @@ ir_val ir_shuffle(struct ir_builder *b, ir_val x, ir_val lane);
 /* Likewise within each four lanes, from lane `(own & kept) | set`. It works with any number. */
 ir_val ir_quad(struct ir_builder *b, ir_val x, unsigned kept, unsigned set);
 
+/* An I32 from lane `index % 4` of the quad, which may be an inactive one. */
+ir_val ir_quad_pick(struct ir_builder *b, ir_val x, ir_val index);
+
 /* Combines the active lanes by IADD, IMUL, FADD, FMUL, a minimum or maximum, AND, OR or XOR. FMIN
  * and FMAX ignore NaN here. `cluster` is a power of two, up to the number of lanes. */
 ir_val ir_reduce(struct ir_builder *b, enum ir_op op, ir_val x, unsigned cluster);

@@ -136,6 +136,7 @@ copy_if(struct ir_copier *c, const struct ir_instr *instr)
     }
     const ir_val copy = c->map[instr->id] =
         ir_push_if(c->b, inverted ? condition->src[0] : condition);
+    copy->flags = instr->flags;
     ir_copier_list(c, sides[!inverted]);
     ir_push_else(c->b);
     ir_copier_list(c, sides[inverted]);

@@ -68,6 +68,7 @@ enum ir_flags {
 
     IR_SCAN_INCLUSIVE = 1 << 8,
     IR_NO_UNROLL = 1 << 9, /* loops */
+    IR_NO_SELECT = 1 << 9, /* ifs: stays a branch, however little it holds */
 };
 
 #define IR_MAX_ACCESS_B 16             /* of one lane, in a load or store of several components */

@@ -113,7 +113,8 @@
     X(FIRST,      first,           SAME,  IR_CROSS_LANE) \
     X(SHUFFLE,    shuffle,    SAME,  IR_CROSS_LANE) \
     X(QUAD,       quad,       SAME,  IR_CROSS_LANE) /* imm: a source lane in each two bits */ \
-    X(REDUCE,     reduce,         SAME,  IR_CROSS_LANE) \
+    X(QUAD_PICK,  quad_pick,  SAME,  IR_CROSS_LANE) \
+    X(REDUCE,     reduce,             SAME,  IR_CROSS_LANE) \
     X(SCAN,       scan,       SAME,  IR_CROSS_LANE)
 
 /* What the front end leaves for lowering. The back end knows none of these. */

@@ -127,8 +127,10 @@ ll_val build_number_extreme(struct ll *ll, enum ir_op op, enum ir_type type, ll_
 
 /* packed.c */
 ll_val build_packed(struct ll *ll, enum ir_op op, const ll_val *src);
-ll_val build_round_to_int(struct ll *ll,
-                          ll_val x); /* NULL where the CPU has no instruction for it */
+
+/* These are NULL where the CPU has no instruction for them. */
+ll_val build_round_to_int(struct ll *ll, ll_val x);
+ll_val build_quad_pick(struct ll *ll, ll_val words, ll_val indices);
 
 /* runs.c */
 void emit_arithmetic(struct emitter *e, const struct ir_instr *instr);

@@ -98,6 +98,20 @@ shuffle_by_vector(struct emitter *e, ll_val vector, ll_val lanes)
     return is_bits ? ll_trunc(ll, ll->i1, result) : result;
 }
 
+static ll_val
+pick_in_quads(struct emitter *e, ll_val vector, ll_val indices)
+{
+    struct ll *ll = e->ll;
+    ll_val native = build_quad_pick(ll, vector, indices), firsts[BW_MAX_LANES];
+    if (native)
+        return native;
+
+    for (unsigned lane = 0; lane < ll->lanes; lane++)
+        firsts[lane] = ll_int(ll->i32, lane & ~3u);
+    return shuffle_by_vector(
+        e, vector, ll_or(ll, ll_and_i(ll, indices, 3), LLVMConstVector(firsts, ll->lanes)));
+}
+
 static void
 emit_shuffle(struct emitter *e, const struct ir_instr *instr, struct value *value)
 {
@@ -109,6 +123,8 @@ emit_shuffle(struct emitter *e, const struct ir_instr *instr, struct value *valu
         for (unsigned lane = 0; lane < e->ll->lanes; lane++)
             indices[lane] = (lane & ~3u) + (instr->imm >> lane % 4 * 2 & 3);
         value->vector = ll_shuffle(e->ll, vector, NULL, indices, e->ll->lanes);
+    } else if (instr->op == IR_QUAD_PICK) {
+        value->vector = pick_in_quads(e, vector, get_vector(e, instr->src[1]));
     } else if (is_uniform(e, instr->src[1])) {
         value->runs[0] = build_lane_read(e, instr->type, vector, get_scalar(e, instr->src[1]));
     } else if (ir_lane_values(instr->src[1], known)) {

@@ -13,6 +13,8 @@ static const struct native_op multiply_add = {
     {"llvm.x86.sse2.pmadd.wd", "llvm.x86.avx2.pmadd.wd", "llvm.x86.avx512.pmaddw.d.512"}};
 static const struct native_op multiply_high = {
     {"llvm.x86.sse2.pmulhu.w", "llvm.x86.avx2.pmulhu.w", "llvm.x86.avx512.pmulhu.w.512"}};
+static const struct native_op pick_in_quads = {
+    {NULL, "llvm.x86.avx.vpermilvar.ps.256", "llvm.x86.avx512.vpermilvar.ps.512"}};
 static const struct native_op round_to_int = {
     {"llvm.x86.sse2.cvtps2dq", "llvm.x86.avx.cvt.ps2dq.256", NULL}};
 
@@ -39,6 +41,14 @@ ll_val
 build_round_to_int(struct ll *ll, ll_val x)
 {
     return call_native(ll, &round_to_int, &x, 1, ll_length(x) && ll_element(x) == ll->f32);
+}
+
+ll_val
+build_quad_pick(struct ll *ll, ll_val words, ll_val indices)
+{
+    ll_val picked =
+        call_native(ll, &pick_in_quads, (ll_val[]){ll_as(ll, ll->f32, words), indices}, 2, true);
+    return picked ? ll_as(ll, ll->i32, picked) : NULL;
 }
 
 static ll_val

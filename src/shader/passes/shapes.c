@@ -234,6 +234,8 @@ shape_of_cross_lane(const struct analysis *a, const struct ir_instr *instr)
         return instr->imm >> IR_CLUSTER_SHIFT == a->lanes ? uniform(a) : varying;
     if (instr->op < IR_SHUFFLE || ir_shape_is_uniform(x))
         return uniform(a);
+    if (instr->op == IR_QUAD_PICK)
+        return varying;
     if (instr->op == IR_QUAD)
         return instr->imm % 0x55 ? varying
                                  : with_runs_up_to(uniform(a), 4); /* one source for all */

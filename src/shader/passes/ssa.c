@@ -216,7 +216,6 @@ open_loop(struct ssa *s, const struct ir_instr *loop)
     const ir_val copy = ir_push_loop_with(s->c.b, initial, count);
 
     /* A parameter that escapes is a slot of its own loop, and must win over that. */
-    copy->flags = loop->flags;
     write_slots(s, loop, copy->construct->params + count - s->carried[loop->id].count);
     for (uint32_t i = 0; i < loop->src_count; i++) {
         if (s->c.live[loop->construct->params[i]->id])
@@ -232,6 +231,7 @@ copy_construct(struct ssa *s, const struct ir_instr *instr)
     const ir_val copy = instr->op == IR_LOOP ? open_loop(s, instr)
                         : instr->op == IR_IF ? ir_push_if(b, ir_copier_value(&s->c, instr->src[0]))
                                              : ir_push_block(b);
+    copy->flags = instr->flags;
     uint32_t count;
     const ir_val *before = instr->op == IR_IF ? passed_values(s, instr, NULL, instr, &count) : NULL;
 

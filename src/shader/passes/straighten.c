@@ -265,7 +265,8 @@ intercept(struct ir_copier *c, const struct ir_instr *instr)
         copy_loop(s, instr);
     else if (s->count && instr == s->count->exit)
         copy_exit(c, s->count);
-    else if (instr->op == IR_IF && can_select(c, instr, &(int){MAX_SELECT_SIZE}))
+    else if (instr->op == IR_IF && !(instr->flags & IR_NO_SELECT) &&
+             can_select(c, instr, &(int){MAX_SELECT_SIZE}))
         select_results(c, instr);
     else
         return false;

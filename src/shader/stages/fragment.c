@@ -8,7 +8,6 @@
 struct fragment {
     struct bw_fragment_batch batch;
     const struct ir_shader *body;
-    ir_val first_quad;
     ir_val mask;  /* the samples that this run of the shader is for, in BW_PIXEL_BITS */
     ir_var alive; /* false in helper lanes */
     ir_var outputs;
@@ -19,7 +18,7 @@ static struct ir_address
 quad_address(struct ir_builder *b, const struct fragment *fragment, uint32_t array_B,
              ir_val offset_B)
 {
-    offset_B = ir_iadd(b, ir_shl_i(b, fragment->first_quad, 2), offset_B);
+    offset_B = ir_iadd(b, ir_shl_i(b, fragment->batch.first_quad, 2), offset_B);
     return (struct ir_address){.base = bw_fragment_arg(b, &fragment->batch, IR_I64, quads),
                                .offset = ir_iadd_i(b, offset_B, array_B),
                                .flags = READ_ONLY};
@@ -197,7 +196,8 @@ run_late_tests(struct ir_builder *b, const struct fragment *fragment, ir_val mas
                  reference);
     }
 
-    const ir_val args[] = {fragment->batch.args, late, fragment->first_quad, ir_i32(b, b->lanes)};
+    const ir_val args[] = {fragment->batch.args, late, fragment->batch.first_quad,
+                           ir_i32(b, b->lanes)};
     ir_call(b, bw_fragment_arg(b, &fragment->batch, IR_I64, late_tests), args, BW_ARRAY_SIZE(args));
     return ir_load(b, IR_I32, masks);
 }
@@ -290,7 +290,7 @@ shade(struct ir_builder *b, struct fragment *fragment)
     const struct bw_fragment_key *key = fragment->batch.key;
     fragment->alive = ir_variable(b, ir_ine_i(b, fragment->mask, 0));
     fragment->outputs = ir_array(b, BW_SLOT_COUNT);
-    bw_interpolate_inputs(b, &fragment->batch);
+
     ir_inline(b, fragment->body, lower, fragment);
 
     ir_val mask = shaded_mask(b, fragment);
@@ -300,6 +300,12 @@ shade(struct ir_builder *b, struct fragment *fragment)
         if (key->colors[attachment].write_mask)
             write_color(b, fragment, attachment, mask);
     }
+}
+
+static ir_val
+has_planes(struct ir_builder *b)
+{
+    return ir_ine_i(b, ir_arg(b, BW_ARG_C), 0);
 }
 
 static void
@@ -314,6 +320,11 @@ shade_each_sample(struct ir_builder *b, struct fragment *fragment)
     batch->covered = ir_and(b, batch->covered, bit);
     fragment->mask = ir_and(b, fragment->mask, bit);
     ir_push_if(b, ir_any(b, ir_ine_i(b, fragment->mask, 0)));
+    ir_push_if(b, has_planes(b));
+    bw_interpolate_inputs(b, batch, true);
+    ir_push_else(b);
+    bw_interpolate_inputs(b, batch, false);
+    ir_pop(b);
     shade(b, fragment);
     ir_pop(b);
     ir_pop_for(b, &samples);
@@ -328,6 +339,51 @@ pixel_coordinate(struct ir_builder *b, ir_val place_B, unsigned axis)
     return ir_ffma(b, ir_u2f(b, IR_F32, quad_B), ir_f32(b, 2.0f / (float)step_B), within);
 }
 
+static struct ir_for
+push_batches(struct ir_builder *b, struct fragment *fragment, ir_val first, ir_val end)
+{
+    struct bw_fragment_batch *batch = &fragment->batch;
+    const struct ir_for quads = ir_push_for(b, first, end, ir_i32(b, b->lanes / 4));
+    quads.loop->flags |= IR_NO_UNROLL;
+    batch->first_quad = ir_assume_max(b, quads.index, BW_MAX_QUADS);
+    batch->primitive_B = load_quad(b, fragment, offsetof(struct bw_quads, primitive_B));
+    batch->place_B = load_quad(b, fragment, offsetof(struct bw_quads, place_B));
+    batch->centre.x = pixel_coordinate(b, batch->place_B, 0);
+    batch->centre.y = pixel_coordinate(b, batch->place_B, 1);
+    batch->covered = fragment->mask = load_mask(b, fragment, offsetof(struct bw_quads, mask));
+    if (batch->key->samples > 1)
+        batch->covered = load_mask(b, fragment, offsetof(struct bw_quads, covered));
+    return quads;
+}
+
+static void
+interpolate_batches(struct ir_builder *b, struct fragment *fragment, ir_val first, ir_val end,
+                    bool from_planes)
+{
+    const struct ir_for quads = push_batches(b, fragment, first, end);
+    bw_interpolate_inputs(b, &fragment->batch, from_planes);
+    ir_pop_for(b, &quads);
+}
+
+/* Interpolation is a long chain that the whole shader would wait for. In a loop of its own, the CPU
+ * works on several batches at once. */
+static void
+shade_chunk(struct ir_builder *b, struct fragment *fragment, ir_val first, ir_val end)
+{
+    const struct bw_fragment_batch *batch = &fragment->batch;
+    if (batch->inputs && !batch->key->per_sample) {
+        ir_push_if(b, has_planes(b));
+        interpolate_batches(b, fragment, first, end, true);
+        ir_push_else(b);
+        interpolate_batches(b, fragment, first, end, false);
+        ir_pop(b);
+    }
+
+    const struct ir_for quads = push_batches(b, fragment, first, end);
+    (batch->key->per_sample ? shade_each_sample : shade)(b, fragment);
+    ir_pop_for(b, &quads);
+}
+
 static void
 build(struct ir_builder *b, const struct ir_shader *body, const struct bw_shader_info *info,
       const void *key)
@@ -336,23 +392,12 @@ build(struct ir_builder *b, const struct ir_shader *body, const struct bw_shader
     struct bw_fragment_batch *batch = &fragment->batch;
     *batch = (struct bw_fragment_batch){.key = key, .info = info, .args = ir_arg(b, BW_ARG_A)};
     fragment->body = body;
+    bw_plan_inputs(b, batch, body);
 
-    ir_val count = ir_u2u(b, IR_I32, ir_arg(b, BW_ARG_B));
-    const struct ir_for quads = ir_push_for(b, ir_i32(b, 0), count, ir_i32(b, b->lanes / 4));
-    fragment->first_quad = ir_assume_max(b, quads.index, BW_MAX_QUADS);
-    batch->primitive_B = load_quad(b, fragment, offsetof(struct bw_quads, primitive_B));
-    batch->place_B = load_quad(b, fragment, offsetof(struct bw_quads, place_B));
-    batch->centre.x = pixel_coordinate(b, batch->place_B, 0);
-    batch->centre.y = pixel_coordinate(b, batch->place_B, 1);
-    batch->covered = fragment->mask = load_mask(b, fragment, offsetof(struct bw_quads, mask));
-    if (batch->key->samples > 1)
-        batch->covered = load_mask(b, fragment, offsetof(struct bw_quads, covered));
-
-    if (batch->key->per_sample)
-        shade_each_sample(b, fragment);
-    else
-        shade(b, fragment);
-    ir_pop_for(b, &quads);
+    ir_val count = ir_u2u(b, IR_I32, ir_arg(b, BW_ARG_B)), step = ir_i32(b, batch->chunk_quads);
+    const struct ir_for chunks = ir_push_for(b, ir_i32(b, 0), count, step);
+    shade_chunk(b, fragment, chunks.index, ir_umin(b, ir_iadd(b, chunks.index, step), count));
+    ir_pop_for(b, &chunks);
 }
 
 /* Quads that overlap are kept apart in groups of four only. */

@@ -1,10 +1,14 @@
 #include "shader/stages/interpolate.h"
 
+#include "shader/ir/internal.h"
 #include "shader/stages/samples.h"
 
 #define READ_ONLY (IR_MEM_CONSTANT | IR_MEM_SAFE | IR_MEM_SMALL)
 #define PLANE(member) offsetof(struct bw_interpolants, member)
 #define INVERSE_W_WORD 3 /* of a vertex in the bins */
+
+#define MAX_CHUNK_QUADS 64
+#define MAX_CHUNK_B 8192
 
 /* The flags keep links from merging with planes, so that they are loaded as scalars. */
 static ir_val
@@ -123,55 +127,100 @@ interpolate(struct ir_builder *b, const struct bw_fragment_batch *batch, uint32_
 
 #define input_plane(b, batch, member) bw_fragment_arg(b, batch, IR_F32, inputs.member)
 
+/* What is drawn flat onto the screen has the same w everywhere. */
+static ir_val
+w_from_plane(struct ir_builder *b, const struct bw_fragment_batch *batch, struct bw_spot spot)
+{
+    ir_val at_origin = input_plane(b, batch, inverse_w.at_origin);
+    ir_val per_x = input_plane(b, batch, inverse_w.per_x),
+           per_y = input_plane(b, batch, inverse_w.per_y);
+    const ir_var w = ir_variable(b, ir_fdiv(b, ir_f32(b, 1), at_origin));
+
+    ir_push_if(b, ir_or(b, ir_fne_f(b, per_x, 0), ir_fne_f(b, per_y, 0)))->flags |= IR_NO_SELECT;
+    ir_val inverse_w = ir_ffma(b, per_y, spot.y, ir_ffma(b, per_x, spot.x, at_origin));
+    ir_set(b, w, ir_fdiv(b, ir_f32(b, 1), inverse_w));
+    ir_pop(b);
+    return ir_get(b, w);
+}
+
+/* `w` is NULL without perspective. */
 static ir_val
 interpolate_planes(struct ir_builder *b, const struct bw_fragment_batch *batch, uint32_t word,
-                   struct bw_spot spot, bool perspective)
+                   struct bw_spot spot, ir_val w)
 {
     ir_val first = input_plane(b, batch, at_vertex0[word]);
     ir_val rise = ir_ffma(b, input_plane(b, batch, per_x[word]), spot.x,
                           input_plane(b, batch, at_origin[word]));
     rise = ir_ffma(b, input_plane(b, batch, per_y[word]), spot.y, rise);
-    if (!perspective)
-        return ir_fadd(b, first, rise);
-    ir_val inverse_w = ir_ffma(b, input_plane(b, batch, inverse_w.per_x), spot.x,
-                               input_plane(b, batch, inverse_w.at_origin));
-    inverse_w = ir_ffma(b, input_plane(b, batch, inverse_w.per_y), spot.y, inverse_w);
-    return ir_ffma(b, rise, ir_fdiv(b, ir_f32(b, 1), inverse_w), first);
+    return w ? ir_ffma(b, rise, w, first) : ir_fadd(b, first, rise);
 }
 
 static bool
 is_interpolated(const struct bw_fragment_batch *batch, uint32_t slot)
 {
-    return bw_bitset_test(batch->info->inputs, slot) &&
-           bw_vertex_layout_has(&batch->key->layout, slot) && !bw_slot_is_flat(batch->info, slot);
+    return bw_vertex_layout_has(&batch->key->layout, slot) && !bw_slot_is_flat(batch->info, slot);
 }
 
+struct survey {
+    struct bw_fragment_batch *batch;
+    const bool *live;
+    uint32_t count;
+};
+
 static void
-set_inputs(struct ir_builder *b, const struct bw_fragment_batch *batch, bool from_planes)
+note_input(struct ir_instr *instr, void *data)
 {
-    for (uint32_t slot = 0; slot < BW_SLOT_VERTEX_COUNT; slot++) {
-        if (!is_interpolated(batch, slot))
-            continue;
-        const unsigned mode = batch->info->fragment.interpolation[slot];
-        const uint32_t word = bw_vertex_layout_word(&batch->key->layout, slot);
-        const struct bw_spot spot = mode & BW_INTERP_CENTROID
-                                        ? centroid_spot(b, batch)
-                                        : sample_spot(b, batch, batch->sample);
-        ir_val value = (from_planes ? interpolate_planes : interpolate)(
-            b, batch, word, spot, !(mode & BW_INTERP_NO_PERSPECTIVE));
-        ir_set_at(b, batch->inputs, ir_i32(b, slot), value);
-    }
+    struct survey *survey = data;
+    if (instr->op != IR_INPUT || instr->type != IR_F32 || !survey->live[instr->id])
+        return;
+    const uint32_t slot = instr->src[IR_SRC_SLOT]->imm;
+    if (is_interpolated(survey->batch, slot) && !survey->batch->input_rows[slot])
+        survey->batch->input_rows[slot] = ++survey->count;
 }
 
 void
-bw_interpolate_inputs(struct ir_builder *b, struct bw_fragment_batch *batch)
+bw_plan_inputs(struct ir_builder *b, struct bw_fragment_batch *batch, const struct ir_shader *body)
 {
-    batch->inputs = ir_array(b, BW_SLOT_VERTEX_COUNT);
-    ir_push_if(b, ir_ine_i(b, ir_arg(b, BW_ARG_C), 0));
-    set_inputs(b, batch, true);
-    ir_push_else(b);
-    set_inputs(b, batch, false);
-    ir_pop(b);
+    struct survey survey = {batch, ir_find_live(b->context, body)};
+    ir_walk(&body->body, note_input, &survey);
+
+    batch->chunk_quads = MAX_CHUNK_QUADS;
+    while (batch->chunk_quads > BW_MAX_LANES / 4 &&
+           batch->chunk_quads * survey.count * BW_QUAD_B > MAX_CHUNK_B)
+        batch->chunk_quads /= 2;
+    batch->inputs =
+        survey.count ? ir_scratch(b, survey.count * batch->chunk_quads * BW_QUAD_B) : NULL;
+}
+
+static struct ir_address
+input_address(struct ir_builder *b, const struct bw_fragment_batch *batch, uint32_t slot)
+{
+    ir_val quad_B = ir_imul_i(b, ir_and_i(b, batch->first_quad, batch->chunk_quads - 1), BW_QUAD_B);
+    ir_val lane_B = ir_iadd(b, quad_B, ir_imul_i(b, ir_lane(b), sizeof(float)));
+    const uint32_t row_B = (batch->input_rows[slot] - 1) * batch->chunk_quads * BW_QUAD_B;
+    return (struct ir_address){batch->inputs, ir_iadd_i(b, lane_B, row_B),
+                               .flags = IR_MEM_LOCAL | IR_MEM_SAFE | IR_MEM_SMALL};
+}
+
+void
+bw_interpolate_inputs(struct ir_builder *b, const struct bw_fragment_batch *batch, bool from_planes)
+{
+    const struct bw_spot spots[] = {sample_spot(b, batch, batch->sample), centroid_spot(b, batch)};
+    ir_val w[BW_ARRAY_SIZE(spots)] = {0};
+
+    for (uint32_t slot = 0; slot < BW_SLOT_VERTEX_COUNT; slot++) {
+        if (!batch->input_rows[slot])
+            continue;
+        const unsigned mode = batch->info->fragment.interpolation[slot];
+        const uint32_t word = bw_vertex_layout_word(&batch->key->layout, slot);
+        const bool at = mode & BW_INTERP_CENTROID, perspective = !(mode & BW_INTERP_NO_PERSPECTIVE);
+        if (from_planes && perspective && !w[at])
+            w[at] = w_from_plane(b, batch, spots[at]);
+        ir_val value =
+            from_planes ? interpolate_planes(b, batch, word, spots[at], perspective ? w[at] : NULL)
+                        : interpolate(b, batch, word, spots[at], perspective);
+        ir_store(b, input_address(b, batch, slot), value);
+    }
 }
 
 static ir_val
@@ -194,7 +243,7 @@ slot_input(struct ir_builder *b, const struct bw_fragment_batch *batch,
     if (!is_interpolated(batch, slot) || instr->type != IR_F32)
         return load_linked(b, batch, instr->type, load_link(b, batch, PLANE(inverse_w)), word);
     if (instr->op == IR_INPUT)
-        return ir_get_at(b, batch->inputs, ir_i32(b, slot), IR_F32);
+        return ir_load(b, IR_F32, input_address(b, batch, slot));
     return interpolate(b, batch, word, requested_spot(b, batch, instr),
                        !(batch->info->fragment.interpolation[slot] & BW_INTERP_NO_PERSPECTIVE));
 }

@@ -13,18 +13,28 @@ struct bw_fragment_batch {
     const struct bw_fragment_key *key;
     const struct bw_shader_info *info;
     ir_val args;
+    ir_val first_quad;
     ir_val primitive_B, place_B;
     ir_val covered; /* before any test, in BW_PIXEL_BITS */
     ir_val sample;  /* NULL unless the shader runs for each */
     struct bw_spot centre;
-    ir_var inputs; /* by slot */
+
+    /* Inputs that are not flat wait in scratch memory, a row for each, for a chunk of batches. */
+    ir_val inputs; /* NULL for none */
+    uint32_t chunk_quads;
+    uint8_t input_rows[BW_SLOT_VERTEX_COUNT]; /* from 1 */
 };
 
 #define bw_fragment_arg(b, batch, type, member) \
     ir_load_field(b, type, (batch)->args, offsetof(struct bw_fragment_args, member))
 
-/* Interpolates the inputs that are not flat, ahead of the shader. */
-void bw_interpolate_inputs(struct ir_builder *b, struct bw_fragment_batch *batch);
+/* Finds the inputs that `body` needs interpolated, and makes room for them. */
+void bw_plan_inputs(struct ir_builder *b, struct bw_fragment_batch *batch,
+                    const struct ir_shader *body);
+
+/* Interpolates them for one batch, ahead of the shader. */
+void bw_interpolate_inputs(struct ir_builder *b, const struct bw_fragment_batch *batch,
+                           bool from_planes);
 
 /* The value of an IR_INPUT, an IR_INTERPOLATE or an IR_SYSVAL. */
 ir_val bw_fragment_input(struct ir_builder *b, const struct bw_fragment_batch *batch,

@@ -109,6 +109,34 @@ load_texels(const struct bw_texture *t, const struct bw_level *level, const stru
     }
 }
 
+static void
+load_near_texels(const struct bw_texture *t, const struct bw_level *level,
+                 const struct span spans[2], ir_val is_magnified, ir_val texels[4])
+{
+    struct ir_builder *b = t->b;
+    ir_var loaded[4];
+    for (unsigned i = 0; i < 4; i++)
+        loaded[i] = ir_variable(b, ir_i32(b, 0));
+
+    ir_val done = ir_push_block(b);
+    ir_push_if(b, is_magnified);
+    const struct bw_texel_window window = bw_place_window(t, level, spans[0].px[0], spans[1].px[0]);
+    ir_push_if(b, window.holds_all);
+    bw_load_window(t, level, &window, texels);
+    for (unsigned i = 0; i < 4; i++)
+        ir_set(b, loaded[i], texels[i]);
+    ir_break(b, done);
+    ir_pop(b);
+    ir_pop(b);
+
+    load_texels(t, level, spans, NULL, texels);
+    for (unsigned i = 0; i < 4; i++)
+        ir_set(b, loaded[i], texels[i]);
+    ir_pop(b);
+    for (unsigned i = 0; i < 4; i++)
+        texels[i] = ir_get(b, loaded[i]);
+}
+
 /* --- Filters ---------------------------------------------------------------------------------- */
 
 /* The byte of a texel that goes into one half of one of the two words. */
@@ -147,7 +175,10 @@ bw_filter8(const struct bw_texture *t, const struct bw_level *level, const struc
     for (unsigned axis = 0; axis < 2; axis++)
         spans[axis] = find_span(t, level, axis, point->coord[axis], linear);
     ir_val texels[4];
-    load_texels(t, level, spans, point->layer, texels);
+    if (point->is_magnified && bw_can_load_window(t, level->surface))
+        load_near_texels(t, level, spans, point->is_magnified, texels);
+    else
+        load_texels(t, level, spans, point->layer, texels);
 
     ir_val right =
         ir_permute8(b, spans[0].weight, spans[0].weight, ir_i32(b, ZERO_BYTE * 0x01000100));

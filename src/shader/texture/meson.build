@@ -14,5 +14,6 @@ base_sources += files(
   'surface.c',
   'texel.c',
   'texture.c',
+  'window.c',
   'ycbcr.c',
 )

@@ -205,8 +205,11 @@ sample_surface(const struct bw_texture *t, const struct bw_surface *surface,
 struct bw_color
 bw_emit_sample(const struct bw_texture *t)
 {
-    const struct bw_point point = bw_find_point(t);
+    struct bw_point point = bw_find_point(t);
     const struct bw_lod lod = bw_find_lod(t, &point);
+    if (!ir_is_const(lod.may_minify) && t->b->lanes >= BW_LANES)
+        point.is_magnified = ir_not(t->b, lod.may_minify);
+
     struct bw_surface surfaces[BW_MAX_PLANES];
     const unsigned count = bw_find_surfaces(t, surfaces);
 

@@ -126,6 +126,19 @@ bool bw_can_load_pairs(const struct bw_texture *t, const struct bw_surface *surf
 void bw_load_pairs(const struct bw_texture *t, const struct bw_level *level,
                    const struct bw_pairs *at, ir_val texels[4]);
 
+/* window.c: the same four texels, for fewer loads, where a quad's lie close together. */
+struct bw_texel_window {
+    ir_val left_px, top_px; /* the same within a quad */
+    ir_val column, row;     /* of each lane's first texel in it */
+    ir_val holds_all;       /* uniform: only then may it be loaded */
+};
+
+bool bw_can_load_window(const struct bw_texture *t, const struct bw_surface *surface);
+struct bw_texel_window bw_place_window(const struct bw_texture *t, const struct bw_level *level,
+                                       ir_val x_px, ir_val y_px);
+void bw_load_window(const struct bw_texture *t, const struct bw_level *level,
+                    const struct bw_texel_window *window, ir_val texels[4]);
+
 /* s3tc.c: texel number `texel` of a BC1 to BC5 block, in the decoded format. */
 ir_val bw_decode_s3tc(struct ir_builder *b, const struct bw_format *format, const ir_val *words,
                       ir_val texel);
@@ -155,6 +168,7 @@ struct bw_point {
     ir_val ddx[3], ddy[3]; /* NULL with an explicit level of detail */
     ir_val layer;          /* valid; the first face of a cube; NULL without layers */
     ir_val face;
+    ir_val is_magnified; /* uniform BOOL, or NULL: a hint that the level is 0 and quads are small */
 };
 
 struct bw_lod {
